@@ -1,0 +1,111 @@
+package sim
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/packscope/packscope/adapters/clock"
+)
+
+// Scenario is a named, ready-made bench.
+type Scenario struct {
+	Name  string
+	About string
+	build func(*Bench)
+}
+
+// DefaultScenario is the name of the bench that a plain demo shows.
+const DefaultScenario = "bench"
+
+// Scenarios lists the ready-made benches.
+func Scenarios() []Scenario {
+	return []Scenario{
+		{DefaultScenario, "one pack for each chip, each at work", func(b *Bench) {
+			addPulsingDS2770(b)
+			addWorkingDS2761(b)
+			addWorkingDS2755(b)
+		}},
+		{"ds2755", "a DS2755 alone, under a camera's load", func(b *Bench) { addWorkingDS2755(b) }},
+		{"ds2761", "a DS2761 alone, under a handset's load", func(b *Bench) { addWorkingDS2761(b) }},
+		{"ds2770", "a DS2770 alone, near the end of a lithium charge", func(b *Bench) { addPulsingDS2770(b) }},
+		{"ds2761-faults", "a DS2761 that trips on overcurrent both ways, then on overvoltage", addAbusedDS2761},
+		{"ds2761-asleep", "a DS2761 that has not been woken since its cell was fitted", func(b *Bench) {
+			addWorkingDS2761(b).PowerCycle()
+		}},
+		{"two-ds2770", "two DS2770s, which only Read ROM 33h and 39h can tell apart", func(b *Bench) {
+			addPulsingDS2770(b)
+			b.AddDS2770(0x5F4E3D2C, GradeB, Pack{Cell: LithiumCell(1.2, 0.4), Load: Steady(0.15)}).Program(0x31, 0x10)
+		}},
+		{"empty", "a DS2480B with nothing on its bus", func(*Bench) {}},
+		{"short", "a DS2480B whose bus is shorted", func(b *Bench) { b.Short(true) }},
+	}
+}
+
+// FindScenario looks a scenario up by name.
+func FindScenario(name string) (Scenario, error) {
+	var names []string
+	for _, s := range Scenarios() {
+		if strings.EqualFold(s.Name, name) {
+			return s, nil
+		}
+		names = append(names, s.Name)
+	}
+	return Scenario{}, fmt.Errorf("there is no scenario %q; choose one of %s", name, strings.Join(names, ", "))
+}
+
+// warmUp is how long a scenario has run before anyone looks, so that every
+// register has seen a conversion.
+const warmUp = 4 * time.Second
+
+// Build makes the scenario's bench.
+func (s Scenario) Build(c clock.Clock, seed uint64) *Bench {
+	b := New(c, seed)
+	s.build(b)
+	b.start = b.start.Add(-warmUp)
+	return b
+}
+
+const benchNoise = 0.3
+
+// presetAccumulator makes the chip's count agree with its cell.
+func (m *Monitor) presetAccumulator() {
+	counts := int(m.pack.Cell.Charge * m.pack.Cell.CapacityAh * m.pack.SenseOhms / 6.25e-6)
+	m.Poke(0x10, byte(counts>>8), byte(counts))
+}
+
+func addPulsingDS2770(b *Bench) *DS2770 {
+	cell := LithiumCell(2.4, 0.989)
+	cell.Fast.Volts, cell.Slow.Volts, cell.Celsius = 0.011, 0.016, 27.4
+	d := b.AddDS2770(0x3D2C1B0A, GradeB, Pack{Cell: cell, Charger: Steady(0.7), NoiseCounts: benchNoise})
+	d.Program(0x31, 0x02) // CINI: the charge starts when the source is there
+	d.presetAccumulator()
+	return d
+}
+
+func addWorkingDS2761(b *Bench) *DS2761 {
+	d := b.AddDS2761(0x034A5A5D, GradeB, Pack{
+		Cell: LithiumCell(1.2, 0.78), NoiseCounts: benchNoise,
+		Load: Repeating(Step{0.5, 12 * time.Second}, Step{0.12, 6 * time.Second}, Step{1.1, 2 * time.Second}, Step{0.25, 7 * time.Second}),
+	})
+	d.presetAccumulator()
+	return d
+}
+
+func addWorkingDS2755(b *Bench) *DS2755 {
+	d := b.AddDS2755(0x01C7E291, Pack{
+		Cell: LithiumCell(1.8, 0.56), NoiseCounts: benchNoise,
+		Load: Repeating(Step{0.32, 9 * time.Second}, Step{1.4, 800 * time.Millisecond}, Step{0.6, 3 * time.Second}),
+	})
+	d.presetAccumulator()
+	return d
+}
+
+func addAbusedDS2761(b *Bench) {
+	const second = time.Second
+	b.AddDS2761(0x034A5A5D, GradeB, Pack{
+		Cell: LithiumCell(1.2, 0.99), NoiseCounts: benchNoise,
+		Load:    Repeating(Step{0.4, 10 * second}, Step{2.4, 4 * second}, Step{0, 36 * second}, Step{1.2, 20 * second}),
+		Charger: Repeating(Step{0, 18 * second}, Step{2.3, 4 * second}, Step{0, 4 * second}, Step{1.6, 20 * second}, Step{0, 24 * second}),
+	}).presetAccumulator()
+}

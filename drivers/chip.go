@@ -1,0 +1,142 @@
+// Package drivers says what a chip offers. A chip is a table: its registers,
+// memory areas, settings and polls are declared once, in its own package, and
+// decoding, editing and the manual's register pages all come from there.
+//
+// A Meter turns a Device's raw reads into readings that can be trusted.
+package drivers
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"periph.io/x/conn/v3/onewire"
+)
+
+// Chip is the description of one kind of chip.
+type Chip struct {
+	Name  string
+	About string
+
+	// Family and OnWire are set for a 1-Wire chip.
+	Family byte
+	OnWire func(bus onewire.Bus, address onewire.Address, opts Opts) Device
+
+	Areas     []Area
+	Registers []Register
+	Settings  []Setting
+	Polls     []Poll
+	// States describes the states that are the chip's own.
+	States map[State]StateInfo
+
+	// Gauges gives the range of each quantity and the chip's own limits in it.
+	Gauges func(Settings) []Gauge
+	// NewDecoder starts turning register images into readings.
+	NewDecoder func(Settings) Decoder
+}
+
+// Opts are what every driver takes.
+type Opts struct {
+	// Clock defaults to the real one.
+	Clock Clock
+}
+
+// Clock is the part of packscope's clock that drivers use.
+type Clock interface {
+	Now() time.Time
+	Sleep(d time.Duration)
+}
+
+// ClockOrReal returns the clock that the options ask for.
+func (o Opts) ClockOrReal() Clock {
+	if o.Clock == nil {
+		return realClock{}
+	}
+	return o.Clock
+}
+
+type realClock struct{}
+
+func (realClock) Now() time.Time        { return time.Now() }
+func (realClock) Sleep(d time.Duration) { time.Sleep(d) }
+
+// Device is one chip on a bus.
+type Device interface {
+	Chip() *Chip
+	// Read fills buf from the chip's memory in one transaction. The bytes are
+	// as they came: these chips send no checksum.
+	Read(addr Addr, buf []byte) error
+}
+
+// ErrAbsent means that the bus works but this chip does not answer.
+var ErrAbsent = errors.New("the chip does not answer")
+
+// Poll is a run of registers that is read together, and how often.
+type Poll struct {
+	Span  Span
+	Every time.Duration
+	// Urgent, if set, is a shorter period that applies in the states In. An
+	// urgent poll goes ahead of other chips' polls.
+	Urgent time.Duration
+	In     []State
+}
+
+// Period returns how often to poll in a state, and whether that is urgent.
+func (p Poll) Period(s State) (every time.Duration, urgent bool) {
+	if p.Urgent > 0 && (len(p.In) == 0 || slices.Contains(p.In, s)) {
+		return p.Urgent, true
+	}
+	return p.Every, false
+}
+
+// Gauge is the range in which a quantity is shown.
+type Gauge struct {
+	Quantity Quantity
+	Min, Max float64
+	Limits   []Limit
+}
+
+// Limit is a threshold at which the chip acts.
+type Limit struct {
+	Name   string
+	Amount float64
+}
+
+// Fields lists every field, in the order of the registers.
+func (c *Chip) Fields() []*Field {
+	var fields []*Field
+	for _, r := range c.Registers {
+		fields = append(fields, r.Fields...)
+	}
+	return fields
+}
+
+// Field finds a field by name, in any case. It returns nil if there is none.
+func (c *Chip) Field(name string) *Field {
+	return c.findField(func(f *Field) bool { return strings.EqualFold(f.Name, name) })
+}
+
+// FieldFor finds the field that measures a quantity, or nil.
+func (c *Chip) FieldFor(q Quantity) *Field {
+	return c.findField(func(f *Field) bool { return f.Measures == q })
+}
+
+func (c *Chip) findField(match func(*Field) bool) *Field {
+	for _, r := range c.Registers {
+		if i := slices.IndexFunc(r.Fields, match); i >= 0 {
+			return r.Fields[i]
+		}
+	}
+	return nil
+}
+
+// RegisterAt finds the register that holds an address, or nil.
+func (c *Chip) RegisterAt(addr Addr) *Register {
+	for i := range c.Registers {
+		if c.Registers[i].Span().Has(addr) {
+			return &c.Registers[i]
+		}
+	}
+	return nil
+}

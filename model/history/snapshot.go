@@ -1,0 +1,102 @@
+package history
+
+import (
+	"time"
+
+	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/model/bench"
+	"github.com/packscope/packscope/model/device"
+)
+
+// Query is what a screen wants to show.
+type Query struct {
+	// Device is the one to plot. If there is no such device, the first is.
+	Device  device.ID
+	Step    time.Duration
+	Columns int
+	// Until ends the window, unless Live makes it end now.
+	Until  time.Duration
+	Live   bool
+	Cursor time.Duration
+	// SparkColumns asks for a sparkline of each device.
+	SparkColumns int
+}
+
+// Window is the query's time axis.
+func (q Query) Window(now time.Duration) Window {
+	if q.Live {
+		return WindowEndingAt(now, q.Step, q.Columns)
+	}
+	return WindowEndingAt(q.Until, q.Step, q.Columns)
+}
+
+// SparkWindow is the time axis of the sparklines.
+func (q Query) SparkWindow(now time.Duration) Window {
+	return WindowEndingAt(now, 2*time.Second, q.SparkColumns)
+}
+
+// Snapshot is the answer to a query. It is the screen's own, and never changes.
+type Snapshot struct {
+	// Origin is the wall-clock time of offset zero.
+	Origin  time.Time
+	Now     time.Duration
+	Links   []bench.LinkStatus
+	Devices []Device
+	Plot    Plot
+}
+
+// Device is how a device stands.
+type Device struct {
+	*device.Info
+	// Reading is the last that the device gave, at ReadAt. While it is Absent
+	// that reading is stale.
+	Reading drivers.Reading
+	ReadAt  time.Duration
+	Absent  bool
+	// StateSince is when the present state, or the absence, began.
+	StateSince time.Duration
+
+	Rate   float64 // samples a second
+	Errors int
+
+	// Extremes and Totals count from ResetAt.
+	Extremes [drivers.QuantityCount]Range
+	Totals   Totals
+	ResetAt  time.Duration
+
+	Spark []Range
+}
+
+// State is the device's state, which may be drivers.Absent.
+func (d *Device) State() drivers.State {
+	if d.Absent {
+		return drivers.Absent
+	}
+	return d.Reading.State
+}
+
+// Plot is one device along a window.
+type Plot struct {
+	Device device.ID
+	Window Window
+	Series [drivers.QuantityCount][]Range
+	Lanes  []Lane
+}
+
+// Find returns a device of the snapshot, or nil.
+func (s *Snapshot) Find(id device.ID) *Device {
+	for i := range s.Devices {
+		if s.Devices[i].ID == id {
+			return &s.Devices[i]
+		}
+	}
+	return nil
+}
+
+// Plotted returns the device that a query means, or nil if there is none at all.
+func (s *Snapshot) Plotted(q Query) *Device {
+	if d := s.Find(q.Device); d != nil || len(s.Devices) == 0 {
+		return d
+	}
+	return &s.Devices[0]
+}

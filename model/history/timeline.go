@@ -1,0 +1,147 @@
+package history
+
+import (
+	"slices"
+	"sort"
+	"strings"
+	"time"
+
+	"github.com/packscope/packscope/drivers"
+)
+
+// Change is a device's condition from one moment until the next change.
+type Change struct {
+	At       time.Duration
+	State    drivers.State
+	Faults   string // the names of the raised fault flags
+	Switches []drivers.Switch
+	Totals   Totals
+}
+
+// ChangeOf returns the condition that a reading is in.
+func ChangeOf(at time.Duration, r *drivers.Reading, totals Totals) Change {
+	var faults []string
+	for _, f := range r.Flags {
+		if f.Raised && f.IsFault {
+			faults = append(faults, f.Name)
+		}
+	}
+	return Change{at, r.State, strings.Join(faults, " "), r.Switches, totals}
+}
+
+// Same reports whether two changes lead to the same condition.
+func (c Change) Same(other Change) bool {
+	return c.State == other.State && c.Faults == other.Faults && slices.Equal(c.Switches, other.Switches)
+}
+
+// Mark is what a lane shows at one time. The zero value is nothing.
+type Mark struct {
+	Label string
+	drivers.StateInfo
+}
+
+// Lane is one aspect of a device's condition along a window.
+type Lane struct {
+	Name  string
+	Marks []Mark // one for each column
+	// Cursor is the span under the cursor, if there is one.
+	Cursor *Span
+}
+
+// Span is a stretch in which a lane does not change.
+type Span struct {
+	Mark
+	Start, Length time.Duration
+	Totals        Totals
+	Ongoing       bool
+}
+
+// Timeline is a device's changes in order, and how far they are known.
+type Timeline struct {
+	Chip    *drivers.Chip
+	Changes []Change
+	End     time.Duration
+	Totals  Totals // at the end
+}
+
+// Lanes draws the state, and where the chip has them, its switches and faults.
+func (t *Timeline) Lanes(w Window, cursor time.Duration, r *drivers.Reading) []Lane {
+	lanes := []Lane{t.StateLane(w, cursor)}
+	for i, s := range r.Switches {
+		lanes = append(lanes, t.lane(s.Label, w, cursor, func(c *Change) Mark {
+			switch {
+			case i >= len(c.Switches):
+				return Mark{}
+			case c.Switches[i].On:
+				return Mark{Label: "on"}
+			}
+			return Mark{"off", drivers.StateInfo{Tone: drivers.Stalled}}
+		}))
+	}
+	if slices.ContainsFunc(r.Flags, func(f drivers.Flag) bool { return f.IsFault }) {
+		lanes = append(lanes, t.lane("faults", w, cursor, func(c *Change) Mark {
+			switch {
+			case c.State == drivers.Absent:
+				return Mark{}
+			case c.Faults == "":
+				return Mark{Label: "none"}
+			}
+			return Mark{c.Faults, drivers.StateInfo{Tone: drivers.Alarming}}
+		}))
+	}
+	return lanes
+}
+
+// StateLane draws the state. Gaps in the link are the state "absent".
+func (t *Timeline) StateLane(w Window, cursor time.Duration) Lane {
+	return t.lane("state", w, cursor, func(c *Change) Mark { return Mark{string(c.State), t.Chip.Describe(c.State)} })
+}
+
+// indexAt finds the change in force at a time; -1 is before the first.
+func (t *Timeline) indexAt(at time.Duration) int {
+	return sort.Search(len(t.Changes), func(i int) bool { return t.Changes[i].At > at }) - 1
+}
+
+// endOf is when a change gave way to the next, and the totals then.
+func (t *Timeline) endOf(i int) (time.Duration, Totals) {
+	if i+1 < len(t.Changes) {
+		return t.Changes[i+1].At, t.Changes[i+1].Totals
+	}
+	return t.End, t.Totals
+}
+
+// lane gives a column that several spans share to the one most worth
+// noticing, so a fault of one sample stays visible at any zoom.
+func (t *Timeline) lane(name string, w Window, cursor time.Duration, mark func(*Change) Mark) Lane {
+	lane := Lane{Name: name, Marks: make([]Mark, w.Columns)}
+	cursorColumn, underCursor := w.Column(cursor), -1
+	for i := max(t.indexAt(w.Start), 0); i < len(t.Changes) && t.Changes[i].At < w.End(); i++ {
+		m, start := mark(&t.Changes[i]), t.Changes[i].At
+		end, _ := t.endOf(i)
+		for column := max(w.Column(start), 0); m.Label != "" && column <= min(w.Column(max(end-1, start)), w.Columns-1); column++ {
+			if lane.Marks[column].Label == "" || m.Tone > lane.Marks[column].Tone {
+				if lane.Marks[column] = m; column == cursorColumn {
+					underCursor = i
+				}
+			}
+		}
+	}
+	if underCursor >= 0 {
+		lane.Cursor = t.span(underCursor, mark)
+	}
+	return lane
+}
+
+// span extends a change over its neighbours with the same mark.
+func (t *Timeline) span(i int, mark func(*Change) Mark) *Span {
+	m, first, last := mark(&t.Changes[i]), i, i
+	for first > 0 && mark(&t.Changes[first-1]) == m {
+		first--
+	}
+	for last+1 < len(t.Changes) && mark(&t.Changes[last+1]) == m {
+		last++
+	}
+	start := t.Changes[first]
+	end, totals := t.endOf(last)
+	return &Span{m, start.At, end - start.At, totals.Minus(start.Totals), last == len(t.Changes)-1}
+}

@@ -1,0 +1,107 @@
+// Package session puts a bench to work: it opens the connections, and leads
+// every sample to the history. Screens and commands both start here.
+package session
+
+import (
+	"context"
+	"errors"
+
+	"github.com/packscope/packscope/adapters/clock"
+	"github.com/packscope/packscope/model/bench"
+	"github.com/packscope/packscope/model/connect"
+	"github.com/packscope/packscope/model/device"
+	"github.com/packscope/packscope/model/history"
+)
+
+// Config says what to watch.
+type Config struct {
+	Connect  connect.Config
+	Profiles device.Profiles
+	Clock    clock.Clock
+	// Only limits the session to some devices.
+	Only device.Selector
+	// Observe, if set, gets every sample on the goroutine of its bus.
+	Observe func(bench.Sample)
+}
+
+// Session is a running bench and its history.
+type Session struct {
+	config  Config
+	bench   *bench.Bench
+	history *history.Store
+}
+
+// Open opens the connections and starts to poll.
+func Open(c Config) (*Session, error) {
+	if address, named := c.Only.Address(); named {
+		c.Connect.Addresses, c.Connect.NoSearch = append(c.Connect.Addresses, address), true
+	}
+	links, err := connect.Open(c.Connect, c.Clock)
+	if err != nil {
+		return nil, err
+	}
+	return Start(links, c), nil
+}
+
+// Start polls links that are open already.
+func Start(links []bench.Link, c Config) *Session {
+	s := &Session{config: c, history: history.NewStore(c.Clock)}
+	s.bench = bench.Start(links, bench.Options{Clock: c.Clock, Profiles: c.Profiles, Only: c.Only, Observe: s.observe})
+	return s
+}
+
+func (s *Session) observe(sample bench.Sample) {
+	s.history.Observe(sample)
+	if s.config.Observe != nil {
+		s.config.Observe(sample)
+	}
+}
+
+// Close waits for any sequence that has begun, and releases the connections.
+func (s *Session) Close() error { return s.bench.Close() }
+
+// Look answers a screen's query.
+func (s *Session) Look(q history.Query) (history.Snapshot, error) {
+	snap := s.history.Look(q)
+	snap.Links = s.bench.Links()
+	return snap, nil
+}
+
+// Reset starts a device's extremes and totals again.
+func (s *Session) Reset(id device.ID) { s.history.Reset(id) }
+
+// Links returns the health of each link.
+func (s *Session) Links() []bench.LinkStatus { return s.bench.Links() }
+
+// Devices waits for the first search, and returns the devices that the session
+// is about. With none, the error says why.
+func (s *Session) Devices(ctx context.Context) ([]*device.Info, error) {
+	s.bench.WaitSwept(ctx.Done())
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	all := s.bench.Devices()
+	problem := s.Problem()
+	if s.config.Only.IsAll() {
+		if len(all) == 0 && problem == nil {
+			problem = errors.New("no device was found")
+		}
+		if len(all) == 0 {
+			return nil, problem
+		}
+		return all, nil
+	}
+	one, err := s.config.Only.One(all)
+	if err != nil {
+		return nil, errors.Join(err, problem)
+	}
+	return []*device.Info{one}, nil
+}
+
+// Problem joins what is wrong with the links at present.
+func (s *Session) Problem() (err error) {
+	for _, link := range s.bench.Links() {
+		err = errors.Join(err, link.Problem)
+	}
+	return err
+}
