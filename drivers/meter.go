@@ -155,6 +155,7 @@ func (m *Meter) read(span Span) (*Image, error) {
 const (
 	readsThatAgree = 3
 	mostReads      = 7
+	converterNoise = 2 // counts by which reads may differ and still agree
 )
 
 // confirm reads a span until each of its fields is borne out, and puts them
@@ -189,7 +190,7 @@ func (m *Meter) vote(span Span, reads []*Image, into *Image) (unsettled *Field) 
 			counts[i] = f.Counts(im)
 		}
 		slices.Sort(counts)
-		agreed, ok := cluster(counts, m.tolerance(f))
+		agreed, ok := cluster(counts, min(m.tolerance(f), converterNoise))
 		// A signal may really move between reads. The median of seven has
 		// three reads on either side of it.
 		if !ok && len(reads) == mostReads && f.Scale.Step != 0 {

@@ -62,7 +62,7 @@ const (
 func PartSetting() Setting {
 	return Setting{
 		Name: Part, Label: "part", Choices: []string{"A", "B"}, Default: PartB,
-		Help: "A or B, the letter that sets a DS2761's overvoltage and a DS2770's charge voltage",
+		Help: "A or B: sets a DS2761's overvoltage, a DS2770's charge voltage",
 	}
 }
 

@@ -190,7 +190,7 @@ func (d *Dev) sendWithReset(p *packet) ([]byte, error) {
 
 func presence(answer byte) error {
 	switch answer & (resetAnswer | 0b11) {
-	case resetAnswer | 0b00:
+	case resetAnswer:
 		return wire.ErrShorted
 	case resetAnswer | 0b11:
 		return wire.ErrEmpty

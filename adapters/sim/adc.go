@@ -35,15 +35,15 @@ func (m *mean) take() float64 {
 	return value
 }
 
-// dwell times how long a condition has held.
+// dwell times how long a condition has held, in steps of a gauge.
 type dwell time.Duration
 
-func (d *dwell) exceeds(condition bool, dt, limit time.Duration) bool {
+func (d *dwell) exceeds(condition bool, limit time.Duration) bool {
 	if !condition {
 		*d = 0
 		return false
 	}
-	*d += dwell(dt)
+	*d += dwell(gaugeStep)
 	return time.Duration(*d) >= limit
 }
 

@@ -66,7 +66,7 @@ func (d *DS2755) advance(to time.Duration) {
 			d.endCurrentConversion(volts)
 		}
 		sleepsWhenLow := d.ram[0x01]&0x28 == 0x28
-		if d.uvFor.exceeds(sleepsWhenLow && d.pack.Cell.volts() < 2.5, gaugeStep, 100*time.Millisecond) {
+		if d.uvFor.exceeds(sleepsWhenLow && d.pack.Cell.volts() < 2.5, 100*time.Millisecond) {
 			d.sleep()
 		}
 	})

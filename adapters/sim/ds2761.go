@@ -101,19 +101,19 @@ func (d *DS2761) dqLowAsleep() bool {
 // protect is table 2 of the datasheet, at its typical thresholds.
 func (d *DS2761) protect() {
 	volts, sense := d.pack.Cell.volts(), d.pack.senseVolts()
-	if d.ovFor.exceeds(volts > d.overvoltage, gaugeStep, time.Second) {
+	if d.ovFor.exceeds(volts > d.overvoltage, time.Second) {
 		d.ovTrip, d.flags = true, d.flags|0x80
 	}
-	if d.cocFor.exceeds(sense > 0.0475, gaugeStep, 10*time.Millisecond) {
+	if d.cocFor.exceeds(sense > 0.0475, 10*time.Millisecond) {
 		d.cocTrip, d.flags = true, d.flags|0x20
 	}
-	if d.docFor.exceeds(sense < -0.0475, gaugeStep, 10*time.Millisecond) || sense < -0.2 {
+	if d.docFor.exceeds(sense < -0.0475, 10*time.Millisecond) || sense < -0.2 {
 		d.docTrip, d.flags = true, d.flags|0x10
 	}
 	d.ovTrip = d.ovTrip && volts >= 4.15 && sense > -0.002
 	d.cocTrip = d.cocTrip && d.pack.Charger.at(d.at) > 0
 	d.docTrip = d.docTrip && d.pack.Load.at(d.at) > 0
-	if d.uvFor.exceeds(volts < 2.6, gaugeStep, 100*time.Millisecond) {
+	if d.uvFor.exceeds(volts < 2.6, 100*time.Millisecond) {
 		d.flags |= 0x40
 		d.sleep()
 	}

@@ -55,7 +55,16 @@ func (p *Port) Read(buf []byte) (int, error) {
 	if p.closed {
 		return 0, fs.ErrClosed
 	}
-	p.bench.clock.Sleep(p.waitFor(len(buf)))
+	wait := p.waitFor(len(buf))
+	p.bench.clock.Sleep(wait)
+	n := p.take(buf)
+	if n == 0 { // the answers were lost meanwhile
+		p.bench.clock.Sleep(p.timeout - wait)
+	}
+	return n, nil
+}
+
+func (p *Port) take(buf []byte) int {
 	defer p.bench.enter()()
 	arrived := p.bench.bridge.takeAnswers(p.bench.elapsed()-p.Latency, len(buf))
 	for i, a := range arrived {
@@ -63,7 +72,7 @@ func (p *Port) Read(buf []byte) (int, error) {
 			buf[i] = 0xFE
 		}
 	}
-	return len(arrived), nil
+	return len(arrived)
 }
 
 func (p *Port) waitFor(n int) time.Duration {

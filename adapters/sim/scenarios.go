@@ -26,9 +26,9 @@ func Scenarios() []Scenario {
 			addWorkingDS2761(b)
 			addWorkingDS2755(b)
 		}},
-		{"ds2755", "a DS2755 alone, under a camera's load", func(b *Bench) { addWorkingDS2755(b) }},
+		{"ds2755", "a DS2755 alone, under a camera's load", addWorkingDS2755},
 		{"ds2761", "a DS2761 alone, under a handset's load", func(b *Bench) { addWorkingDS2761(b) }},
-		{"ds2770", "a DS2770 alone, near the end of a lithium charge", func(b *Bench) { addPulsingDS2770(b) }},
+		{"ds2770", "a DS2770 alone, near the end of a lithium charge", addPulsingDS2770},
 		{"ds2761-faults", "a DS2761 that trips on overcurrent both ways, then on overvoltage", addAbusedDS2761},
 		{"ds2761-asleep", "a DS2761 that has not been woken since its cell was fitted", func(b *Bench) {
 			addWorkingDS2761(b).PowerCycle()
@@ -74,13 +74,12 @@ func (m *Monitor) presetAccumulator() {
 	m.Poke(0x10, byte(counts>>8), byte(counts))
 }
 
-func addPulsingDS2770(b *Bench) *DS2770 {
+func addPulsingDS2770(b *Bench) {
 	cell := LithiumCell(2.4, 0.989)
 	cell.Fast.Volts, cell.Slow.Volts, cell.Celsius = 0.011, 0.016, 27.4
 	d := b.AddDS2770(0x3D2C1B0A, GradeB, Pack{Cell: cell, Charger: Steady(0.7), NoiseCounts: benchNoise})
 	d.Program(0x31, 0x02) // CINI: the charge starts when the source is there
 	d.presetAccumulator()
-	return d
 }
 
 func addWorkingDS2761(b *Bench) *DS2761 {
@@ -92,13 +91,12 @@ func addWorkingDS2761(b *Bench) *DS2761 {
 	return d
 }
 
-func addWorkingDS2755(b *Bench) *DS2755 {
+func addWorkingDS2755(b *Bench) {
 	d := b.AddDS2755(0x01C7E291, Pack{
 		Cell: LithiumCell(1.8, 0.56), NoiseCounts: benchNoise,
 		Load: Repeating(Step{0.32, 9 * time.Second}, Step{1.4, 800 * time.Millisecond}, Step{0.6, 3 * time.Second}),
 	})
 	d.presetAccumulator()
-	return d
 }
 
 func addAbusedDS2761(b *Bench) {

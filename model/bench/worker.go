@@ -117,7 +117,11 @@ func (w *worker) publish(change func(*LinkStatus)) {
 
 // look takes one step of the sweep, and reports whether the sweep has ended.
 func (w *worker) look() bool {
+	start := w.opts.Clock.Now()
 	found, ended, err := w.link.Bus.Look()
+	if err != nil && w.opts.Clock.Now().Sub(start) > retryWithin {
+		w.lose(w.devices...)
+	}
 	w.schedule.lookAt = w.opts.Clock.Now().Add(betweenPasses)
 	if !ended {
 		return false
@@ -194,10 +198,19 @@ func (w *worker) poll(t *tracked, index int, start time.Time) {
 		w.schedule.polled(t, span, start, sample.At)
 		return
 	}
-	for _, other := range w.devices {
-		if other.present && (other == t || isBusWide(err)) {
-			other.present, other.probeAt = false, w.opts.Clock.Now()
-			w.emitState(other, drivers.Absent)
+	if isBusWide(err) {
+		w.lose(w.devices...)
+	} else {
+		w.lose(t)
+	}
+}
+
+// lose starts a gap in the readings of some devices.
+func (w *worker) lose(devices ...*tracked) {
+	for _, t := range devices {
+		if t.present {
+			t.present, t.probeAt = false, w.opts.Clock.Now()
+			w.emitState(t, drivers.Absent)
 		}
 	}
 }

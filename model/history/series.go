@@ -45,6 +45,9 @@ func WindowEndingAt(t, step time.Duration, columns int) Window {
 	return Window{Start: end - time.Duration(columns)*step, Step: step, Columns: columns}
 }
 
+// Cells is the same stretch of time with one column for each character.
+func (w Window) Cells() Window { return Window{w.Start, 2 * w.Step, w.Columns / 2} }
+
 // FloorDiv numbers the steps of time, also before zero.
 func FloorDiv(t, step time.Duration) int64 {
 	if t < 0 {

@@ -80,7 +80,7 @@ type Plot struct {
 	Device device.ID
 	Window Window
 	Series [drivers.QuantityCount][]Range
-	Lanes  []Lane
+	Lanes  []Lane // along Window.Cells
 }
 
 // Find returns a device of the snapshot, or nil.

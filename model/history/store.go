@@ -151,7 +151,7 @@ func (s *Store) Look(q Query) Snapshot {
 	if d := snap.Plotted(q); d != nil {
 		t := s.tracks[d.ID]
 		w := q.Window(snap.Now)
-		snap.Plot = Plot{Device: d.ID, Window: w, Lanes: t.timeline.Lanes(w, q.Cursor, &d.Reading)}
+		snap.Plot = Plot{Device: d.ID, Window: w, Lanes: t.timeline.Lanes(w.Cells(), q.Cursor, &d.Reading)}
 		for quantity := range drivers.Quantities {
 			snap.Plot.Series[quantity] = t.series[quantity].columns(w)
 		}

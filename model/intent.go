@@ -1,0 +1,115 @@
+package model
+
+import (
+	"fmt"
+
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// Screen is one of the program's screens. Its digit is its value plus one.
+type Screen uint8
+
+// The screens.
+const (
+	BenchScreen Screen = iota
+	LiveScreen
+
+	// ScreenCount is the number of screens.
+	ScreenCount
+)
+
+func (s Screen) String() string { return [...]string{"Bench", "Live"}[s] }
+
+// Offers reports whether the selected device has a use for a screen.
+func (m *Model) Offers(Screen) bool { return true }
+
+// Intent is something that the user asks for, whichever key they used.
+type Intent uint8
+
+// The intents. Show plus a Screen asks for that screen.
+const (
+	Quit Intent = iota
+	ToggleHelp
+	Back
+	Accept
+	Up
+	Down
+	NextDevice
+	PreviousDevice
+
+	ZoomIn
+	ZoomOut
+	Left
+	Right
+	PanEarlier
+	PanLater
+	ToggleHold
+	ResetTotals
+
+	Show
+)
+
+func (m *Model) intend(i Intent) tea.Cmd {
+	switch {
+	case i == Quit:
+		return tea.Quit
+	case i == ToggleHelp, i == Back && m.Help:
+		m.Help = !m.Help
+		return nil
+	case m.Picking():
+		return m.pick(i)
+	case i >= Show:
+		return m.show(Screen(i - Show))
+	case i == NextDevice:
+		return m.moveDevice(+1)
+	case i == PreviousDevice:
+		return m.moveDevice(-1)
+	case i == Back && !m.Axis.Held:
+		return m.show(BenchScreen)
+	case m.Screen == BenchScreen:
+		return m.onBench(i)
+	}
+	return m.onCharts(i)
+}
+
+func (m *Model) show(s Screen) tea.Cmd {
+	if !m.Offers(s) {
+		if d := m.Device(); d != nil {
+			m.tell(fmt.Sprintf("There is no %v screen for this %s.", s, d.ChipName()))
+		}
+		return nil
+	}
+	if m.Screen = s; s == BenchScreen {
+		m.Axis.resume()
+	}
+	return m.look()
+}
+
+func (m *Model) onBench(i Intent) tea.Cmd {
+	switch i {
+	case Up:
+		return m.moveDevice(-1)
+	case Down:
+		return m.moveDevice(+1)
+	case Accept:
+		return m.show(LiveScreen)
+	default:
+		return nil
+	}
+}
+
+func (m *Model) onCharts(i Intent) tea.Cmd {
+	if i != ResetTotals {
+		m.Axis.move(i, m.Snapshot.Now, m.room.Columns)
+		return m.look()
+	}
+	if m.Device() == nil {
+		return nil
+	}
+	m.tell("Minimum, maximum, mAh and Wh count from now.")
+	source, id := m.config.Source, m.Device().ID
+	return func() tea.Msg {
+		source.Reset(id)
+		return changed{}
+	}
+}

@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/packscope/packscope/adapters/clock"
+	"github.com/packscope/packscope/adapters/sim"
+	"github.com/packscope/packscope/adapters/wire"
+	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/drivers/catalog"
+	"github.com/packscope/packscope/model/connect"
+	"github.com/packscope/packscope/model/device"
+	"github.com/packscope/packscope/model/session"
+	"github.com/packscope/packscope/themes"
+)
+
+// flags are those that go before or after any command.
+type flags struct {
+	connect   connect.Config
+	addresses []string
+	settings  map[drivers.SettingName]*settingFlag
+	speed     float64
+	json      bool
+	ascii     bool
+	theme     string
+}
+
+// settingFlag collects a flag that may be given for several devices.
+type settingFlag []string
+
+func (s *settingFlag) Set(text string) error {
+	*s = append(*s, text)
+	return nil
+}
+
+func (s *settingFlag) String() string { return strings.Join(*s, " ") }
+func (*settingFlag) Type() string     { return "[DEVICE=]VALUE" }
+
+func (f *flags) declare(root *cobra.Command) {
+	set := root.PersistentFlags()
+	set.SortFlags = false
+	root.Flags().SortFlags = false
+	set.StringArrayVar(&f.connect.Serial, "serial", nil, "a DS2480B on this serial `PORT`")
+	set.BoolVar(&f.connect.LongLine, "long-line", false, "flexible 1-Wire timing at 9600 baud, for long leads")
+	set.StringArrayVar(&f.addresses, "device", nil, "a 1-Wire `ADDRESS` to use even if the search misses it")
+	set.StringVar(&f.connect.Demo, "demo", "", "the virtual bench; 'packscope sim --help' lists each `SCENARIO`")
+	set.Lookup("demo").NoOptDefVal = sim.DefaultScenario
+	set.Float64Var(&f.speed, "speed", 1, "run the virtual bench `N` times as fast as life")
+	set.Uint64Var(&f.connect.Seed, "seed", 1, "seed `N` of the virtual bench's noise")
+	f.settings = map[drivers.SettingName]*settingFlag{}
+	for _, s := range catalog.Settings() {
+		f.settings[s.Name] = new(settingFlag)
+		set.Var(f.settings[s.Name], string(s.Name), s.Help)
+	}
+	set.BoolVar(&f.json, "json", false, "write one JSON object a line")
+	set.BoolVar(&f.ascii, "ascii", false, "use only ASCII characters")
+	set.StringVar(&f.theme, "theme", themes.All()[0].Name, "colour `THEME`: "+strings.Join(themes.Names(), ", "))
+}
+
+// sessionConfig checks the flags and turns them into a session about the
+// device that args may name.
+func (p *program) sessionConfig(args []string) (c session.Config, err error) {
+	f := &p.flags
+	c = session.Config{Connect: f.connect}
+	if c.Clock, err = p.benchClock(); err != nil {
+		return c, err
+	}
+	if f.connect.Demo != "" {
+		if _, err := sim.FindScenario(f.connect.Demo); err != nil {
+			return c, usageError{err}
+		}
+	}
+	for _, text := range f.addresses {
+		address, err := wire.Parse(text)
+		if err != nil {
+			return c, usagef("--device: %w", err)
+		}
+		c.Connect.Addresses = append(c.Connect.Addresses, address)
+	}
+	if c.Profiles, err = f.profiles(); err != nil {
+		return c, err
+	}
+	if len(args) > 0 {
+		if c.Only, err = device.Select(args[0]); err != nil {
+			return c, usageError{err}
+		}
+	}
+	return c, nil
+}
+
+func (p *program) benchClock() (clock.Clock, error) {
+	switch speed := p.flags.speed; {
+	case speed == 1:
+		return p.Clock, nil
+	case !(speed >= 0.01 && speed <= 10_000):
+		return nil, usagef("--speed %g is outside 0.01 to 10000", speed)
+	case p.flags.connect.HasHardware():
+		return nil, usagef("--speed is only for the virtual bench; real packs keep their own time")
+	default:
+		return clock.Scaled(speed), nil
+	}
+}
+
+// profiles puts settings for all devices before those for a chip, and those
+// before the ones for one device, so that the more exact wins.
+func (f *flags) profiles() (device.Profiles, error) {
+	var forAll, forChips, forOne device.Profiles
+	for _, s := range catalog.Settings() {
+		for _, text := range *f.settings[s.Name] {
+			profile, err := parseSetting(s, text)
+			switch {
+			case err != nil:
+				return nil, usagef("--%s: %w", s.Name, err)
+			case profile.For.IsAll():
+				forAll = append(forAll, profile)
+			case profile.For.Chip() != nil:
+				forChips = append(forChips, profile)
+			default:
+				forOne = append(forOne, profile)
+			}
+		}
+	}
+	return append(append(forAll, forChips...), forOne...), nil
+}
+
+func parseSetting(s drivers.Setting, text string) (profile device.Profile, err error) {
+	if i := strings.LastIndex(text, "="); i >= 0 {
+		if profile.For, err = device.Select(text[:i]); err != nil {
+			return profile, err
+		}
+		text = text[i+1:]
+	}
+	// A mistyped device would leave the default in force without a word.
+	_, isAddress := profile.For.Address()
+	switch chip := profile.For.Chip(); {
+	case chip != nil && !chip.Takes(s.Name):
+		return profile, fmt.Errorf("the %s has no such setting", chip.Name)
+	case chip == nil && !isAddress && !profile.For.IsAll():
+		return profile, fmt.Errorf("%q is neither a chip nor an address", profile.For)
+	}
+	amount, err := s.Parse(text)
+	profile.Given = drivers.Given{s.Name: amount}
+	return profile, err
+}
+
+var errNoConnection = usagef("name a connection: --serial PORT, or --demo to try without hardware")

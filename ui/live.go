@@ -1,0 +1,179 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/drivers/unit"
+	"github.com/packscope/packscope/model"
+	"github.com/packscope/packscope/model/history"
+	"github.com/packscope/packscope/themes"
+	"github.com/packscope/packscope/ui/widget"
+)
+
+const gaugeHeight = 5
+
+func (a *app) drawLive(c widget.Canvas, d *history.Device) {
+	if d.Chip == nil {
+		text := "packscope does not know family " + string(d.ID[:2]) + "h, and leaves this chip alone."
+		c.Rows(2, 1).Inset(3).Text(0, 0, text, themes.Dim)
+		return
+	}
+	a.drawGauges(c.TakeTop(gaugeHeight), d)
+	a.drawStatus(&c, d)
+	charted := []drivers.Quantity{drivers.Voltage, drivers.Current, drivers.Temperature}
+	if c.Height >= 24 {
+		charted = append(charted, chargeQuantity(d))
+	}
+	a.drawPlot(c, d, charted[:min(len(charted), max(c.Height/3, 1))], a.Snapshot.Plot.Lanes[:min(1, len(a.Snapshot.Plot.Lanes))])
+}
+
+// chargeQuantity is the accumulator, or for a chip with none, the state of charge.
+func chargeQuantity(d *history.Device) drivers.Quantity {
+	if d.Chip.FieldFor(drivers.Charge) == nil {
+		return drivers.StateOfCharge
+	}
+	return drivers.Charge
+}
+
+func (a *app) drawGauges(c widget.Canvas, d *history.Device) {
+	gauges := d.Chip.Gauges(d.Settings())
+	for i, g := range gauges {
+		box := c.TakeLeft(c.Width / (len(gauges) + 1 - i))
+		inside, l, m := gaugeBox(box, d, g.Quantity), looks[g.Quantity], d.Reading.Measures[g.Quantity]
+		bar := widget.Bar{Min: g.Min, Max: g.Max, Value: m.Amount, Known: m.Known && !d.Absent, Role: l.role}
+		for _, limit := range g.Limits {
+			bar.Limits = append(bar.Limits, limit.Amount)
+		}
+		bar.Draw(inside.Rows(1, 1))
+		inside.Text(0, 2, l.extent(d.Extremes[g.Quantity]), themes.Dim)
+		box.Inset(1).Right(box.Width-2, gaugeHeight-1, limitsText(g.Limits, box.Width-2), themes.Dim)
+	}
+	inside := gaugeBox(c, d, chargeQuantity(d))
+	inside.Text(0, 1, signed(unit.AmpHour.Of(d.Totals.AmpHours)), themes.Text)
+	inside.Text(0, 2, signed(unit.WattHour.Of(d.Totals.WattHours)), themes.Text)
+	c.Inset(1).Right(c.Width-2, gaugeHeight-1, " since "+a.wallTime(d.ResetAt, time.Second)+" ", themes.Dim)
+}
+
+// gaugeBox draws a gauge's frame and its number, and returns the inside.
+func gaugeBox(c widget.Canvas, d *history.Device, q drivers.Quantity) widget.Canvas {
+	l, m := looks[q], d.Reading.Measures[q]
+	inside := c.Box(widget.Say(l.role, q.String()), themes.Border)
+	value := widget.Say(themes.Strong, l.measure(m))
+	switch {
+	case d.Absent && m.Known:
+		value = widget.Say(themes.Dim, l.measure(m)).And(themes.Fault, " stale")
+		if value.Width() > inside.Width {
+			value[0].Text = strings.TrimSpace(value[0].Text)
+		}
+	case m.OverRange:
+		value = widget.Say(themes.Fault, "over range")
+		if bound := " " + l.measure(m); value.Width()+widget.Width(bound) <= inside.Width {
+			value = value.And(themes.Text, bound)
+		}
+	}
+	inside.Line(0, 0, value)
+	return inside
+}
+
+// limitsText names the limits, or gives only their values where room is short.
+func limitsText(limits []drivers.Limit, width int) string {
+	if len(limits) == 0 {
+		return ""
+	}
+	var named, bare []string
+	for _, limit := range limits {
+		amount := unit.None.Of(limit.Amount).Digits(4)
+		named, bare = append(named, limit.Name+" "+amount), append(bare, "┊"+amount)
+	}
+	if text := " " + strings.Join(named, "  ") + " "; widget.Width(text) <= width {
+		return text
+	}
+	return " " + strings.Join(bare, " ") + " "
+}
+
+// drawStatus takes the rows that it needs from the bottom of the canvas.
+func (a *app) drawStatus(c *widget.Canvas, d *history.Device) {
+	width := c.Width - 2
+	items := slices.Concat([]widget.Line{a.stateLine(d)}, conditionLines(d))
+	if a.Screen != model.BenchScreen {
+		items = slices.Concat(items, detailLines(d), settingLines(d))
+	}
+	lines := widget.Flow(items, width)
+	if d.Reading.Note != "" && !d.Absent {
+		lines = append(lines, widget.Wrap(themes.Warning, d.Reading.Note, width)...)
+	}
+	if a.Screen != model.BenchScreen && len(lines) < 2 {
+		lines = append(lines, nil)
+	}
+	if a.Axis.HasCursor {
+		lines = append(a.cursorLines(width), make([]widget.Line, len(lines))...)[:max(len(lines), len(a.cursorLines(width)))]
+	}
+	c.TakeBottom(len(lines)).Inset(1).Lines(lines)
+}
+
+func (a *app) stateLine(d *history.Device) widget.Line {
+	mark := stateMark(d)
+	role := toneLooks[mark.Tone].role
+	if mark.Tone == drivers.Quiet {
+		role = themes.Strong
+	}
+	line := widget.Say(role, strings.ToUpper(markLabel(mark)))
+	if d.Absent && d.ReadAt > 0 {
+		return line.And(themes.Text, " since "+a.wallTime(d.StateSince, time.Second)+"; the numbers above are the last that were read")
+	}
+	return line
+}
+
+func conditionLines(d *history.Device) (lines []widget.Line) {
+	if d.Absent {
+		return nil
+	}
+	watches, faulty := false, false
+	for _, f := range d.Reading.Flags {
+		watches, faulty = watches || f.IsFault, faulty || f.IsFault && f.Raised
+		switch {
+		case f.Raised && f.IsFault:
+			lines = append(lines, widget.Say(themes.Alarm, "▲"+f.Name).And(themes.Fault, " "+f.Meaning))
+		case f.Raised:
+			lines = append(lines, widget.Say(themes.Warning, f.Name).And(themes.Dim, " "+f.Meaning))
+		}
+	}
+	if watches && !faulty {
+		lines = append(lines, widget.Say(themes.Dim, "no faults"))
+	}
+	for _, s := range d.Reading.Switches {
+		if line := widget.Say(themes.Dim, s.Label+" "); s.On {
+			lines = append(lines, line.And(themes.Good, "on"))
+		} else {
+			lines = append(lines, line.And(themes.Fault, "OFF"))
+		}
+	}
+	return lines
+}
+
+func labelled(label, value string) widget.Line {
+	return widget.Say(themes.Dim, label+" ").And(themes.Text, value)
+}
+
+func detailLines(d *history.Device) (lines []widget.Line) {
+	if d.Absent {
+		return nil
+	}
+	if m := d.Reading.Measures[drivers.AverageCurrent]; m.Known {
+		lines = append(lines, labelled("average", looks[drivers.AverageCurrent].measure(m)))
+	}
+	for _, detail := range d.Reading.Details {
+		lines = append(lines, labelled(detail.Label, detail.Value.Digits(4)))
+	}
+	return lines
+}
+
+func settingLines(d *history.Device) (lines []widget.Line) {
+	for _, text := range d.Settings().Describe() {
+		lines = append(lines, widget.Say(themes.Dim, text))
+	}
+	return lines
+}

@@ -1,0 +1,145 @@
+package widget
+
+import (
+	"image"
+	"math"
+	"strconv"
+
+	"github.com/NimbleMarkets/ntcharts/canvas/graph"
+	"github.com/NimbleMarkets/ntcharts/canvas/runes"
+
+	"github.com/packscope/packscope/themes"
+)
+
+// Gutter is the width of the labels to the left of every chart and lane.
+const Gutter = 11
+
+// Extent is the least and the greatest value in a column. Min above Max is a gap.
+type Extent struct{ Min, Max float64 }
+
+// IsEmpty reports whether the column is a gap.
+func (e Extent) IsEmpty() bool { return e.Min > e.Max }
+
+func extentOf(columns []Extent) Extent {
+	all := Extent{math.Inf(1), math.Inf(-1)}
+	for _, column := range columns {
+		all = Extent{min(all.Min, column.Min), max(all.Max, column.Max)}
+	}
+	return all
+}
+
+// Scale is a vertical axis on which each row stands for a round value, at the
+// row's middle. A value is therefore always on the row of its nearest label.
+type Scale struct {
+	Bottom, Step float64
+	Rows         int
+}
+
+// NewScale returns the finest scale, no finer than minStep, that holds an extent.
+func NewScale(e Extent, rows int, minStep float64) Scale {
+	if e.IsEmpty() || rows < 1 {
+		return Scale{Step: minStep, Rows: rows}
+	}
+	for decade := math.Pow(10, math.Floor(math.Log10(minStep))); ; decade *= 10 {
+		for _, digit := range []float64{1, 2, 3, 4, 5, 6, 8} {
+			step := digit * decade
+			low, high := math.Round(e.Min/step), math.Round(e.Max/step)
+			if spare := float64(rows-1) - (high - low); step >= minStep*0.999 && spare >= 0 {
+				return Scale{(low - math.Floor(spare/2)) * step, step, rows}
+			}
+		}
+	}
+}
+
+// Dot is the braille row, from the top, of a value.
+func (s Scale) Dot(value float64) int {
+	fromBottom := int(math.Floor(((value-s.Bottom)/s.Step + 0.5) * 4))
+	return s.Rows*4 - 1 - min(max(fromBottom, 0), s.Rows*4-1)
+}
+
+// DrawLabels fills a gutter with the axis and its labels. The axis has a corner
+// at its top, which parts it from the chart above.
+func (s Scale) DrawLabels(gutter Canvas, labelled bool, role themes.Role) {
+	decimals := max(int(math.Ceil(-math.Log10(s.Step)-1e-9)), 0)
+	for y := range s.Rows {
+		gutter.Set(gutter.Width-1, y, '│', themes.Border)
+		if labelled {
+			value := math.Round(s.Bottom/s.Step+float64(s.Rows-1-y))*s.Step + 0
+			gutter.Right(gutter.Width-1, y, strconv.FormatFloat(value, 'f', decimals, 64), themes.Dim)
+			gutter.Set(gutter.Width-1, y, '┤', role)
+		}
+	}
+	gutter.Set(gutter.Width-1, 0, '┐', role)
+}
+
+// Dots is a layer of braille dots, two by four to a cell.
+type Dots struct{ grid *graph.BrailleGrid }
+
+// NewDots returns an empty layer for a canvas.
+func NewDots(c Canvas) Dots { return Dots{graph.NewBrailleGrid(c.Width, c.Height, 0, 1, 0, 1)} }
+
+// Join sets the dots of a straight line.
+func (d Dots) Join(from, to image.Point) {
+	for _, p := range graph.GetLinePoints(from, to) {
+		d.grid.Set(p)
+	}
+}
+
+// Draw puts the layer over what the canvas holds.
+func (d Dots) Draw(c Canvas, role themes.Role) {
+	for y, row := range d.grid.BraillePatterns() {
+		for x, pattern := range row {
+			if pattern != runes.BrailleBlockOffset {
+				c.Set(x, y, pattern, role)
+			}
+		}
+	}
+}
+
+// Chart is a quantity over time. Each column is drawn from its least to its
+// greatest value, so no spike hides, and a gap stays a gap.
+type Chart struct {
+	Name    string
+	Role    themes.Role
+	Columns []Extent // two to a cell
+	MinStep float64
+	// Include is an extent that the scale must hold besides the data, if set.
+	Include *Extent
+}
+
+// Draw fills the canvas.
+func (ch Chart) Draw(c Canvas) {
+	all := extentOf(ch.Columns)
+	known := !all.IsEmpty()
+	if ch.Include != nil {
+		all = extentOf([]Extent{all, *ch.Include})
+	}
+	scale := NewScale(all, c.Height, ch.MinStep)
+	gutter := c.TakeLeft(Gutter)
+	scale.DrawLabels(gutter, known, ch.Role)
+	gutter.Text(1, 0, ch.Name, ch.Role)
+	dots, previous := NewDots(c), Extent{1, 0}
+	for x, column := range ch.Columns {
+		if drawn := column; !column.IsEmpty() {
+			if !previous.IsEmpty() { // reach the neighbour, so that a step is a line
+				drawn = Extent{min(column.Min, previous.Max), max(column.Max, previous.Min)}
+			}
+			for y := scale.Dot(drawn.Max); y <= scale.Dot(drawn.Min); y++ {
+				dots.grid.Set(image.Pt(x, y))
+			}
+		}
+		previous = column
+	}
+	dots.Draw(c, ch.Role)
+}
+
+// Cursor draws a vertical line down a column, behind the traces.
+func Cursor(c Canvas, x int) {
+	for y := range c.Height {
+		if cell := c.At(x, y); runes.IsBraillePattern(cell.Rune) {
+			c.Set(x, y, cell.Rune, themes.Strong)
+		} else {
+			c.Set(x, y, '│', themes.Key)
+		}
+	}
+}
