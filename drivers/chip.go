@@ -7,21 +7,28 @@ package drivers
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/onewire"
 )
 
 // Chip is the description of one kind of chip.
 type Chip struct {
-	Name  string
-	About string
+	Name string
+	// Aliases are other names by which users call it.
+	Aliases []string
+	About   string
 
 	// Family and OnWire are set for a 1-Wire chip.
 	Family byte
 	OnWire func(bus onewire.Bus, address onewire.Address, opts Opts) Device
+	// I2CAddress and OnI2C are set for an I²C chip.
+	I2CAddress uint16
+	OnI2C      func(bus i2c.Bus, address uint16, opts Opts) Device
 
 	Areas     []Area
 	Registers []Register
@@ -72,6 +79,15 @@ type Device interface {
 // ErrAbsent means that the bus works but this chip does not answer.
 var ErrAbsent = errors.New("the chip does not answer")
 
+// Absence makes ErrAbsent of a bus's error that says, by a NoAnswer method, that
+// only the chip is missing. Other errors pass as they are.
+func Absence(err error) error {
+	if missing := (interface{ NoAnswer() bool })(nil); errors.As(err, &missing) && missing.NoAnswer() {
+		return fmt.Errorf("%w (%w)", ErrAbsent, err)
+	}
+	return err
+}
+
 // Poll is a run of registers that is read together, and how often.
 type Poll struct {
 	Span  Span
@@ -101,6 +117,26 @@ type Gauge struct {
 type Limit struct {
 	Name   string
 	Amount float64
+}
+
+// CellGauges returns the ranges of voltage, current and temperature, with a chip's
+// limits. Voltage limits are at the pin, and current limits in volts across the
+// sense resistor.
+func CellGauges(s Settings, current *Field, volts, senseVolts, celsius []Limit) []Gauge {
+	scaled := func(limits []Limit, by float64) []Limit {
+		for i := range limits {
+			limits[i].Amount *= by
+		}
+		return limits
+	}
+	divider := s.Amount(Divider)
+	lowest, _ := current.Range()
+	fullScale := -current.Value(lowest, s).Amount
+	return []Gauge{
+		{Quantity: Voltage, Min: 2.3 * divider, Max: 4.6 * divider, Limits: scaled(volts, divider)},
+		{Quantity: Current, Min: -fullScale, Max: fullScale, Limits: scaled(senseVolts, 1/s.Amount(Rsense))},
+		{Quantity: Temperature, Min: -20, Max: 70, Limits: celsius},
+	}
 }
 
 // Fields lists every field, in the order of the registers.

@@ -12,6 +12,9 @@ type Register struct {
 	Fields []*Field
 }
 
+// Single declares a register that is one field.
+func Single(name string, f *Field) Register { return Register{name, []*Field{f}} }
+
 // Span is the register's place in memory.
 func (r *Register) Span() Span { return r.Fields[0].Span() }
 
@@ -27,12 +30,39 @@ type Field struct {
 	Meanings []string
 	// Measures is the quantity that a measurement register holds.
 	Measures Quantity
+	// While, if set, says when the field applies; at other times its bits are another's.
+	While Condition
 	// Default is the EEPROM field that this one is loaded from.
 	Default *Field
 	// Hazard, if set, says what can go wrong when the field is changed. With
 	// SafeAtZero, only a change away from zero carries it.
 	Hazard     string
 	SafeAtZero bool
+}
+
+// Condition is that a field has certain counts.
+type Condition struct {
+	Field  *Field
+	Counts int
+}
+
+// AppliesTo reports whether the field means anything in an image.
+func (f *Field) AppliesTo(im *Image) bool {
+	return f.While.Field == nil || f.While.Field.Counts(im) == f.While.Counts
+}
+
+// StoredAt declares the EEPROM field from which this one is loaded, and returns it.
+func (f *Field) StoredAt(place Place) *Field {
+	stored := *f
+	stored.Name, stored.Place, stored.Access = f.Name+"_DEFAULT", place, ReadWrite
+	stored.Help = "What " + f.Name + " is loaded with."
+	f.Default = &stored
+	return f.Default
+}
+
+// Flag turns a bit into a flag.
+func (f *Field) Flag(im *Image, meaning string, isFault bool) Flag {
+	return Flag{f.Name, meaning, isFault, f.IsSet(im)}
 }
 
 // Place is where a field's bits are. A word has its high byte first.

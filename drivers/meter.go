@@ -83,7 +83,7 @@ func (m *Meter) Poll(span Span) (Sample, error) {
 	for _, f := range m.fields {
 		if span.Covers(f.Span()) {
 			counts := f.Counts(first)
-			jumped = jumped || abs(counts-f.Counts(&next.Image)) > m.tolerance(f)
+			jumped = jumped || f.AppliesTo(&m.last.Image) && abs(counts-f.Counts(&m.last.Image)) > m.tolerance(f)
 			f.Put(&next.Image, counts)
 			next.Fresh |= SetOf(f.Measures)
 		}

@@ -157,6 +157,8 @@ type Reading struct {
 	Details  []Detail
 	// Note explains the state where a word is not enough.
 	Note string
+	// Pending is set while a few more seconds of watching will tell more.
+	Pending bool
 }
 
 // Raised names the flags that are up.

@@ -33,7 +33,9 @@ type Setting struct {
 
 	Default float64
 	// Optional marks a setting that is not worth a mention until it is given.
+	// NeededBy names one that, once given, makes this one matter.
 	Optional bool
+	NeededBy SettingName
 }
 
 // SenseResistorSetting declares the sense resistor, with its usual value.
@@ -135,11 +137,23 @@ func (s Settings) IsGiven(name SettingName) bool {
 	return given
 }
 
+func (s Settings) matters(d Setting) bool { return !d.Optional || s.IsGiven(d.NeededBy) }
+
+// Missing names the amounts that have no default and have not been given.
+func (s Settings) Missing() (names []string) {
+	for _, d := range s.declared {
+		if d.Choices == nil && d.Default == 0 && !s.IsGiven(d.Name) {
+			names = append(names, string(d.Name))
+		}
+	}
+	return names
+}
+
 // Assumed names the settings that matter and stand at their defaults.
 func (s Settings) Assumed() []SettingName {
 	var names []SettingName
 	for _, d := range s.declared {
-		if !d.Optional && !s.IsGiven(d.Name) {
+		if s.matters(d) && !s.IsGiven(d.Name) {
 			names = append(names, d.Name)
 		}
 	}
@@ -153,7 +167,7 @@ func (s Settings) Describe() []string {
 		text := d.Label + " " + d.Text(s.Amount(d.Name))
 		if s.IsGiven(d.Name) {
 			lines = append(lines, text)
-		} else if !d.Optional {
+		} else if s.matters(d) {
 			lines = append(lines, text+" (assumed)")
 		}
 	}

@@ -55,7 +55,7 @@ func drive(t *testing.T, config model.Config) *driver {
 
 func driveDemo(t *testing.T, scenario string) *driver {
 	t.Helper()
-	s, err := session.Open(sessionConfig(t, connect.Config{Demo: scenario, Seed: 1}))
+	s, err := session.Open(sessionConfig(t, connect.Config{Demo: scenario}))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -17,8 +17,11 @@ const gaugeHeight = 5
 
 func (a *app) drawLive(c widget.Canvas, d *history.Device) {
 	if d.Chip == nil {
-		text := "packscope does not know family " + string(d.ID[:2]) + "h, and leaves this chip alone."
-		c.Rows(2, 1).Inset(3).Text(0, 0, text, themes.Dim)
+		c.Rows(2, 3).Inset(3).Lines(widget.Wrap(themes.Dim, d.About(), c.Width-6))
+		return
+	}
+	if d.Chip.Gauges(d.Settings()) == nil {
+		a.drawWithoutGauges(c, d)
 		return
 	}
 	a.drawGauges(c.TakeTop(gaugeHeight), d)
@@ -28,6 +31,36 @@ func (a *app) drawLive(c widget.Canvas, d *history.Device) {
 		charted = append(charted, chargeQuantity(d))
 	}
 	a.drawPlot(c, d, charted[:min(len(charted), max(c.Height/3, 1))], a.Snapshot.Plot.Lanes[:min(1, len(a.Snapshot.Plot.Lanes))])
+}
+
+// drawWithoutGauges is for a chip that measures nothing: its state comes first,
+// and then its figures as a table.
+func (a *app) drawWithoutGauges(c widget.Canvas, d *history.Device) {
+	if a.Axis.HasCursor {
+		c.TakeBottom(2).Inset(1).Lines(a.cursorLines(c.Width - 2))
+	} else {
+		c.TakeBottom(2).Inset(1).Lines(widget.Flow(settingLines(d), c.Width-2))
+	}
+	state := []widget.Line{a.stateLine(d)}
+	if !d.Absent {
+		state = append(state, widget.Wrap(themes.Dim, d.Reading.Note, c.Width-4)...)
+	}
+	c.TakeTop(gaugeHeight).Box(widget.Say(themes.Strong, "State"), themes.Border).Lines(state)
+	a.drawPlot(c.TakeTop(2), d, nil, a.Snapshot.Plot.Lanes)
+	if c.TakeTop(1); d.Absent {
+		return
+	}
+	const columnWidth = 38
+	rows := max(c.Height, 1)
+	for i, detail := range d.Reading.Details {
+		row := c.Part(2+i/rows*columnWidth, i%rows, columnWidth-2, 1)
+		row.Text(0, 0, detail.Label, themes.Dim)
+		row.Text(22, 0, detail.Value.Digits(4), themes.Text)
+	}
+	if missing := d.Settings().Missing(); missing != nil {
+		text := "Give --" + strings.Join(missing, ", --") + " to see the currents, voltages and time limits that follow."
+		c.Rows(len(d.Reading.Details)+1, 2).Inset(2).Lines(widget.Wrap(themes.Dim, text, c.Width-4))
+	}
 }
 
 // chargeQuantity is the accumulator, or for a chip with none, the state of charge.

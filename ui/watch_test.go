@@ -66,11 +66,22 @@ func TestWatching(t *testing.T) {
 		virtual.AddDS2761(2, sim.GradeB, draining(0)).PowerCycle()
 		virtual.AddStranger(0x28, 3)
 		d := driveBench(t, virtual)
-		d.expect(`DS2761 .* ~asleep +- +- +-`, `DS2755 .* over `, `unknown 28\.030000000000`, "touch a charger")
+		d.expect(`DS2761 .* ~asleep +- +- +-`, `DS2755 .* over `, `unknown 28\.030000000000`, "over range")
 		d.press("down", "enter")
-		d.expect("over range")
+		d.expect("touch a charger")
 		d.press("tab")
 		d.expect("does not know family 28h")
+	})
+
+	story(t, "all five chips", func(t *testing.T) {
+		d := driveDemo(t, "bench")
+		d.wait(35 * time.Second)
+		d.golden("bench")
+		d.press("2", "tab", "tab", "tab")
+		d.golden("live-ds2786b")
+		d.press("tab")
+		d.expect("fast-charge current +1.61 A", "fast-charge limit +1 h 42 min", "the LEDs blink alike")
+		d.golden("live-ds2715")
 	})
 
 	story(t, "an empty bus", func(t *testing.T) {

@@ -101,7 +101,7 @@ func (d *Dev) Warnings() []string {
 // Tx implements onewire.Bus. It writes w and then reads r, after a reset.
 func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	if power == onewire.StrongPullup {
-		return d.named(errors.New("the strong pull-up is not supported"))
+		return d.named(wire.ErrStrongPullup)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -133,7 +133,10 @@ func (d *Dev) SearchPass(directions uint64) (wire.Pass, error) {
 	p.command(toCommandMode, acceleratorOff|byte(d.speed))
 	answer, err := d.transact(&p)
 	if errors.Is(err, wire.ErrGarbled) && len(answer) > 0 && answer[0] == 0 {
-		err = wire.ErrZeroROM // even our own ones read as zeros
+		// Even our own ones read as zeros. A reset tells a short from a slow rise.
+		if _, err = d.transact(&packet{speed: d.speed}); err == nil {
+			err = wire.ErrZeroROM
+		}
 	}
 	if err != nil {
 		return wire.Pass{}, d.named(err)

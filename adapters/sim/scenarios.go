@@ -25,10 +25,19 @@ func Scenarios() []Scenario {
 			addPulsingDS2770(b)
 			addWorkingDS2761(b)
 			addWorkingDS2755(b)
+			addWorkingDS2786B(b)
+			addDS2715(b, NiMHStack(3, 2, 0.6))
 		}},
 		{"ds2755", "a DS2755 alone, under a camera's load", addWorkingDS2755},
 		{"ds2761", "a DS2761 alone, under a handset's load", func(b *Bench) { addWorkingDS2761(b) }},
 		{"ds2770", "a DS2770 alone, near the end of a lithium charge", addPulsingDS2770},
+		{"ds2786b", "a DS2786B behind a DS28E17, with the factory table on an NMC cell", addWorkingDS2786B},
+		{"ds2715-charge", "a DS2715 that charges three NiMH cells from flat to done", func(b *Bench) { addDS2715(b, NiMHStack(3, 2, -0.04)) }},
+		{"ds2715-fault", "a DS2715 on a dead stack, which times out in pre-charge after 30 min", func(b *Bench) {
+			stack := NiMHStack(3, 2, 0)
+			stack.OCV = []float64{2.1, 2.4} // one cell is shorted
+			addDS2715(b, stack)
+		}},
 		{"ds2761-faults", "a DS2761 that trips on overcurrent both ways, then on overvoltage", addAbusedDS2761},
 		{"ds2761-asleep", "a DS2761 that has not been woken since its cell was fitted", func(b *Bench) {
 			addWorkingDS2761(b).PowerCycle()
@@ -106,4 +115,19 @@ func addAbusedDS2761(b *Bench) {
 		Load:    Repeating(Step{0.4, 10 * second}, Step{2.4, 4 * second}, Step{0, 36 * second}, Step{1.2, 20 * second}),
 		Charger: Repeating(Step{0, 18 * second}, Step{2.3, 4 * second}, Step{0, 4 * second}, Step{1.6, 20 * second}, Step{0, 24 * second}),
 	}).presetAccumulator()
+}
+
+func addWorkingDS2786B(b *Bench) {
+	d := b.NewDS2786B(Pack{
+		Cell: LithiumCell(1, 0.62), NoiseCounts: benchNoise,
+		Load: Repeating(Step{0.18, 20 * time.Second}, Step{0, 15 * time.Second}, Step{0.45, 10 * time.Second}),
+	})
+	d.Program(0x7A, 0x55) // 1 Ah
+	d.SetVPROG(true)
+	b.AddDS28E17(0x06B4F127, d)
+}
+
+// addDS2715 builds the datasheet's application circuit.
+func addDS2715(b *Bench, stack Cell) {
+	b.AddDS2413(0x2A9C58E3, b.NewDS2715(Charger{Stack: stack, Cells: 3, SenseOhms: 0.075, TimerOhms: 68_000, ClockError: 0.04}), false)
 }

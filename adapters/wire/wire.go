@@ -2,7 +2,11 @@
 // the spellings of an address, and the search.
 package wire
 
-import "periph.io/x/conn/v3/onewire"
+import (
+	"errors"
+
+	"periph.io/x/conn/v3/onewire"
+)
 
 // Master is a 1-Wire bus whose search can be taken one pass at a time, so
 // that polls can run between the passes.
@@ -53,3 +57,36 @@ func (f Fault) IsShorted() bool { return f == ErrShorted }
 
 // BusError implements onewire.BusError.
 func (f Fault) BusError() bool { return f != ErrEmpty }
+
+// Sequencer is a master on which other traffic could come between two
+// transactions, or which repeats one by itself, and which can prevent both.
+type Sequencer interface {
+	// Sequence sends each write after a reset of its own, once, with nothing between.
+	Sequence(writes ...[]byte) error
+}
+
+// Sequence sends writes that must follow one another, on any bus.
+func Sequence(bus onewire.Bus, writes ...[]byte) error {
+	if s, ok := bus.(Sequencer); ok {
+		return s.Sequence(writes...)
+	}
+	for _, w := range writes {
+		if err := bus.Tx(w, nil, onewire.WeakPullup); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ErrStrongPullup is what a master returns when asked for the strong pull-up,
+// which none of these chips needs.
+var ErrStrongPullup = errors.New("the strong pull-up is not supported")
+
+// NoAnswer is the error of a bridge or an I²C bus that works, when the chip
+// behind it does not answer. Drivers know it by its method.
+type NoAnswer string
+
+func (n NoAnswer) Error() string { return string(n) }
+
+// NoAnswer marks the error.
+func (NoAnswer) NoAnswer() bool { return true }

@@ -39,6 +39,13 @@ func TestScales(t *testing.T) {
 		{"DS2755", "ACR", 0x0001, 0.005, 1.25e-3, false},
 		{"DS2755", "ACR", 0x8000, 0.010, -20.48, true},
 		{"DS2755", "BIAS", 0x80, 0, -12.5e-3, false},
+		{"DS2786B", "CURRENT", 0x0010, 0.020, 1.25e-3, false},
+		{"DS2786B", "CURRENT", 0x8000, 0.005, -10.24, true},
+		{"DS2786B", "OFFSET", 0x7F, 1, 3.175e-3, false},
+		{"DS2786B", "OFFSET", 0x80, 1, -3.2e-3, false},
+		{"DS2786B", "OCV_CURRENT", 0xFF, 1, 6.375e-3, false},
+		{"DS2786B", "LEARN_THRESHOLD", 0x78, 0, 60, false},
+		{"DS2786B", "TEMPERATURE", 0xFFE0, 0, -0.125, false},
 		{"DS2755", "TEMP_LOW", 0xF6, 0, -10, false},
 	} {
 		chip := ByName(c.chip)
@@ -71,6 +78,9 @@ func TestBitPositions(t *testing.T) {
 		{"DS2770", 0x01, [8]string{"CSTAT", "CSTAT", "PMOD", "RNAOP", 6: "CINI", "CTYPE"}},
 		{"DS2770", 0x07, [8]string{"EEC", "LOCK", 5: "BL2", "BL1", "BL0"}},
 		{"DS2755", 0x01, [8]string{"PIE", "PIE", "PMOD", "RNAOP", "UVEN", "IOS", "OBEN", "OVD"}},
+		{"DS2786B", 0x01, [8]string{1: "PORF", "SMOD", "LDIS", "VODIS", "ITEMP", "AIN1_VALID", "AIN0_VALID"}},
+		{"DS2786B", 0x7C, [8]string{"SMOD_DEFAULT", "LDIS_DEFAULT", "VODIS_DEFAULT", "ITEMP_DEFAULT", "OCV_DVDT", "OCV_DVDT", "OCV_DVDT", "OCV_DVDT"}},
+		{"DS2786B", 0xFE, [8]string{"POR", 4: "POCV", "SOCV", "RCALL", "COPY"}},
 		{"DS2755", 0x08, [8]string{"POR", "PIO", 5: "IE", 7: "SNAP"}},
 	} {
 		var got [8]string
@@ -98,7 +108,7 @@ func TestTablesAreSound(t *testing.T) {
 				t.Errorf("%s %s has %d meanings", chip.Name, f.Name, len(f.Meanings))
 			}
 			for addr := range f.Span().Addrs {
-				if taken[addr]&f.MaskAt(addr) != 0 {
+				if taken[addr]&f.MaskAt(addr) != 0 && f.While.Field == nil {
 					t.Errorf("%s %s overlaps another field", chip.Name, f.Name)
 				}
 				taken[addr] |= f.MaskAt(addr)

@@ -26,7 +26,7 @@ var Chip = &drivers.Chip{
 	},
 	States: map[drivers.State]drivers.StateInfo{Snapshot: {Tone: drivers.Stalled}},
 	Gauges: func(s drivers.Settings) []drivers.Gauge {
-		return ds27xx.Gauges(s, current, []drivers.Limit{{Name: "UV", Amount: undervoltage}}, nil, nil)
+		return drivers.CellGauges(s, current, []drivers.Limit{{Name: "UV", Amount: undervoltage}}, nil, nil)
 	},
 	NewDecoder: func(s drivers.Settings) drivers.Decoder { return decoder{settings: s} },
 }
@@ -48,7 +48,7 @@ type decoder struct {
 func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
 	r := drivers.Reading{
 		State: drivers.Flow(current.Counts(im), d.state),
-		Flags: []drivers.Flag{ds27xx.Flag(powerOnReset, im, "the chip has been without power", false)},
+		Flags: []drivers.Flag{powerOnReset.Flag(im, "the chip has been without power", false)},
 	}
 	r.Measure(im, d.settings, ds27xx.Voltage, current, ds27xx.Accumulator, ds27xx.Temperature, averageCurrent)
 	d.alarms(&r, im, ds27xx.Accumulator, chargeLow, chargeHigh, "charge")

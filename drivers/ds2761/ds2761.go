@@ -33,7 +33,7 @@ func New(bus onewire.Bus, address onewire.Address, opts drivers.Opts) drivers.De
 
 func gauges(s drivers.Settings) []drivers.Gauge {
 	tripVolts := [...]float64{drivers.PartA: 4.275, drivers.PartB: 4.35}[s.Choice(drivers.Part)]
-	return ds27xx.Gauges(s, current,
+	return drivers.CellGauges(s, current,
 		[]drivers.Limit{{Name: "UV", Amount: 2.6}, {Name: "OV", Amount: tripVolts}},
 		[]drivers.Limit{{Name: "DOC", Amount: -0.0475}, {Name: "COC", Amount: 0.0475}},
 		nil)
@@ -48,10 +48,10 @@ func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, driver
 	r := drivers.Reading{
 		State: drivers.Flow(current.Counts(im), d.state),
 		Flags: []drivers.Flag{
-			ds27xx.Flag(overvoltage, im, "overvoltage", true),
-			ds27xx.Flag(undervoltage, im, "undervoltage", true),
-			ds27xx.Flag(chargeOvercurrent, im, "charge overcurrent", true),
-			ds27xx.Flag(dischargeOvercurrent, im, "discharge overcurrent", true),
+			overvoltage.Flag(im, "overvoltage", true),
+			undervoltage.Flag(im, "undervoltage", true),
+			chargeOvercurrent.Flag(im, "charge overcurrent", true),
+			dischargeOvercurrent.Flag(im, "discharge overcurrent", true),
 			{Name: powerSwitch.Name, Meaning: "the power switch was pressed", Raised: !powerSwitch.IsSet(im)},
 		},
 		Switches: []drivers.Switch{

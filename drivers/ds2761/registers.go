@@ -71,12 +71,12 @@ var (
 		{Name: "Status", Fields: []*drivers.Field{sleepEnable, readROMOpcode, swapEnable}},
 		eepromControl,
 		{Name: "Special features", Fields: []*drivers.Field{powerSwitch, ds27xx.PIO, swapMaster}},
-		ds27xx.Single("Voltage", ds27xx.Voltage),
-		ds27xx.Single("Current", current),
-		ds27xx.Single("Accumulator", ds27xx.Accumulator),
-		ds27xx.Single("Temperature", ds27xx.Temperature),
+		drivers.Single("Voltage", ds27xx.Voltage),
+		drivers.Single("Current", current),
+		drivers.Single("Accumulator", ds27xx.Accumulator),
+		drivers.Single("Temperature", ds27xx.Temperature),
 		ds27xx.Defaults("Protection defaults", 0x30, chargeEnable, dischargeEnable),
 		ds27xx.Defaults("Status defaults", 0x31, sleepEnable, readROMOpcode, swapEnable),
-		ds27xx.Single("Current offset", offset),
+		drivers.Single("Current offset", offset),
 	}
 )

@@ -48,7 +48,7 @@ var Chip = &drivers.Chip{
 		NiMHFast: {Tone: drivers.Filling},
 	},
 	Gauges: func(s drivers.Settings) []drivers.Gauge {
-		return ds27xx.Gauges(s, current,
+		return drivers.CellGauges(s, current,
 			[]drivers.Limit{{Name: "trickle", Amount: lowBatteryVolts}, {Name: "pulse", Amount: chargeVolts(s)}},
 			nil,
 			[]drivers.Limit{{Name: "start", Amount: coldestStart}, {Name: "start", Amount: hottestStart}, {Name: "stop", Amount: hottestCharge}})

@@ -60,15 +60,15 @@ var (
 
 	registers = []drivers.Register{
 		{Name: "Status", Fields: []*drivers.Field{chargeStatus, sleepEnable, readROMOpcode, selfStart, chemistry}},
-		ds27xx.Single("Elapsed time", elapsed),
-		ds27xx.Single("Charge timer", chargeTimer),
+		drivers.Single("Elapsed time", elapsed),
+		drivers.Single("Charge timer", chargeTimer),
 		eepromControl,
-		ds27xx.Single("Voltage", ds27xx.Voltage),
-		ds27xx.Single("Current", current),
-		ds27xx.Single("Accumulator", ds27xx.Accumulator),
-		ds27xx.Single("Temperature", ds27xx.Temperature),
+		drivers.Single("Voltage", ds27xx.Voltage),
+		drivers.Single("Current", current),
+		drivers.Single("Accumulator", ds27xx.Accumulator),
+		drivers.Single("Temperature", ds27xx.Temperature),
 		ds27xx.Defaults("Status defaults", 0x31, sleepEnable, readROMOpcode, selfStart, chemistry),
-		ds27xx.Single("Current offset", offset),
+		drivers.Single("Current offset", offset),
 		ds27xx.Defaults("Charge timer default", 0x34, chargeTimer),
 	}
 )

@@ -40,6 +40,7 @@ type Found struct {
 	Named bool
 	// Given holds settings that the connection itself knows.
 	Given drivers.Given
+	Hint  string
 }
 
 // Sample is one reading of one device. A device that has stopped answering

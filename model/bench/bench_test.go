@@ -198,7 +198,7 @@ func TestNamedAddressesNeedNoSearch(t *testing.T) {
 		missing, _ := wire.Parse("30.5D5A4A030000")
 		searches := r.ROMCommands(0xF0)
 		r.Port = r.Bench.Port()
-		start(t, r, connect.Config{Addresses: []onewire.Address{first.Address(), second.Address(), missing}, NoSearch: true})
+		start(t, r, connect.Config{Tuning: connect.Tuning{Addresses: []onewire.Address{first.Address(), second.Address(), missing}, NoSearch: true}})
 		got := map[device.ID]drivers.State{}
 		for _, s := range r.Take("") {
 			got[s.Device.ID] = s.State

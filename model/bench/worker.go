@@ -151,7 +151,7 @@ func (w *worker) look() bool {
 }
 
 func (w *worker) track(f Found) *tracked {
-	info := device.Info{ID: f.ID, Link: w.link.Name, Simulated: w.link.Simulated, Given: f.Given}
+	info := device.Info{ID: f.ID, Link: w.link.Name, Simulated: w.link.Simulated, Given: f.Given, Hint: f.Hint}
 	if f.Device != nil {
 		info.Chip = f.Device.Chip()
 	}

@@ -1,6 +1,7 @@
 package connect
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -9,7 +10,9 @@ import (
 
 	"go.bug.st/serial"
 
+	"github.com/packscope/packscope/adapters/i2cdev"
 	"github.com/packscope/packscope/adapters/sim"
+	"github.com/packscope/packscope/adapters/w1"
 )
 
 // Choice is a connection that the user could pick.
@@ -21,8 +24,16 @@ type Choice struct {
 }
 
 // Choices lists the connections that exist, and the demo. It opens none of them.
-func Choices() []Choice {
-	choices := serialChoices("/")
+func Choices() []Choice { return choicesUnder("/") }
+
+func choicesUnder(root string) []Choice {
+	choices := serialChoices(root)
+	for _, n := range w1.Masters(os.DirFS(root)) {
+		choices = append(choices, Choice{fmt.Sprintf("--w1 %d", n), "the kernel's 1-Wire master", Config{W1: []int{n}}})
+	}
+	for _, bus := range i2cdev.Buses(os.DirFS(root)) {
+		choices = append(choices, Choice{fmt.Sprintf("--i2c %d", bus.Number), "I²C: " + bus.Name, Config{I2C: []int{bus.Number}}})
+	}
 	return append(choices, Choice{"--demo", "a virtual bench: no hardware needed", Config{Demo: sim.DefaultScenario}})
 }
 

@@ -5,97 +5,106 @@ package connect
 
 import (
 	"errors"
+	"slices"
 
 	"periph.io/x/conn/v3/onewire"
 
 	"github.com/packscope/packscope/adapters/clock"
 	"github.com/packscope/packscope/adapters/ds2480b"
+	"github.com/packscope/packscope/adapters/gpio"
+	"github.com/packscope/packscope/adapters/i2cdev"
+	"github.com/packscope/packscope/adapters/lines"
 	"github.com/packscope/packscope/adapters/sim"
+	"github.com/packscope/packscope/adapters/w1"
 	"github.com/packscope/packscope/adapters/wire"
+	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/drivers/ds2715"
 	"github.com/packscope/packscope/model/bench"
 )
 
-// Config names connections. They combine.
-type Config struct {
-	Serial   []string
-	LongLine bool
-
-	// Demo is the name of a scenario of the virtual bench.
-	Demo string
-	Seed uint64
-
-	// Addresses are 1-Wire chips to use whether or not a search finds them.
-	Addresses []onewire.Address
-	// NoSearch uses only those.
-	NoSearch bool
-}
-
-// IsEmpty reports whether no connection is named.
-func (c Config) IsEmpty() bool { return !c.HasHardware() && c.Demo == "" }
-
-// HasHardware reports whether any connection is not simulated.
-func (c Config) HasHardware() bool { return len(c.Serial) > 0 }
-
 // Open opens every connection, or none.
-func Open(c Config, clk clock.Clock) ([]bench.Link, error) {
-	o := opener{Config: c, clock: clk}
-	for _, open := range o.steps() {
-		if err := open(); err != nil {
-			for _, link := range o.links {
-				err = errors.Join(err, link.Bus.Close())
-			}
-			return nil, err
+func Open(c Config, clk clock.Clock) (links []bench.Link, err error) {
+	add := func(open func() (bench.Link, error)) {
+		var link bench.Link
+		if err != nil {
+			return
+		}
+		if link, err = open(); err == nil {
+			links = append(links, link)
 		}
 	}
-	return o.links, nil
-}
-
-type opener struct {
-	Config
-	clock clock.Clock
-	links []bench.Link
-}
-
-func (o *opener) steps() (steps []func() error) {
-	for _, path := range o.Serial {
-		steps = append(steps, func() error {
-			return o.addWire(path, false, func() (wire.Master, error) { return ds2480b.Open(path, o.bridgeOpts()) })
+	addWire := func(dial func() (wire.Master, error)) {
+		add(func() (bench.Link, error) { return wireLink(c, clk, dial) })
+	}
+	for _, path := range c.Serial {
+		addWire(func() (wire.Master, error) { return ds2480b.Open(path, c.bridgeOpts(clk)) })
+	}
+	for _, number := range c.W1 {
+		addWire(func() (wire.Master, error) { return w1.Open(number) })
+	}
+	for _, line := range c.GPIO {
+		addWire(func() (wire.Master, error) { return gpio.Open(line) })
+	}
+	for _, number := range c.I2C {
+		add(func() (bench.Link, error) {
+			bus, err := i2cdev.Open(number, c.gaugeAddress())
+			if err != nil {
+				return bench.Link{}, err
+			}
+			return i2cLink(bus, c.gaugeAddress(), clk), nil
 		})
 	}
-	if o.Demo != "" {
-		steps = append(steps, o.addDemo)
+	for _, leds := range c.LEDs {
+		if leds.Lines != nil {
+			add(func() (bench.Link, error) { return ledLink(leds.Lines, WatchLine, clk) })
+		}
 	}
-	return steps
+	if c.Demo != "" {
+		add(func() (bench.Link, error) { return demoLink(c, clk) })
+	}
+	if err == nil {
+		return links, nil
+	}
+	for _, link := range links {
+		err = errors.Join(err, link.Bus.Close())
+	}
+	return nil, err
 }
 
-func (o *opener) bridgeOpts() ds2480b.Opts { return ds2480b.Opts{LongLine: o.LongLine, Clock: o.clock} }
+// WatchLine claims a GPIO line as an input.
+func WatchLine(name string) (Input, error) { return lines.Watch(name) }
 
-const demoName = "demo"
-
-func (o *opener) addDemo() error {
-	scenario, err := sim.FindScenario(o.Demo)
-	if err != nil {
-		return err
-	}
-	virtual := scenario.Build(o.clock, o.Seed)
-	return o.addWire(demoName, true, func() (wire.Master, error) { return ds2480b.New(demoName, virtual.Port(), o.bridgeOpts()) })
+func (c Config) bridgeOpts(clk clock.Clock) ds2480b.Opts {
+	return ds2480b.Opts{LongLine: c.LongLine, Clock: clk}
 }
 
-func (o *opener) addWire(name string, simulated bool, dial func() (wire.Master, error)) error {
+func wireLink(c Config, clk clock.Clock, dial func() (wire.Master, error)) (bench.Link, error) {
 	master, err := dial()
 	if err != nil {
-		return err
+		return bench.Link{}, err
 	}
-	redial := &redialer{name: name, clock: o.clock, dial: dial, master: master}
-	o.links = append(o.links, bench.Link{Name: name, Simulated: simulated, Bus: Wire(redial, o.Config, o.clock)})
-	return nil
+	redial := &redialer{name: master.String(), clock: clk, dial: dial, master: master}
+	return bench.Link{Name: redial.name, Bus: Wire(redial, c, clk)}, nil
 }
 
-// wireCount is the number of 1-Wire buses named.
-func (c Config) wireCount() int {
-	n := len(c.Serial)
-	if c.Demo != "" {
-		n++
+// demoLink runs the real adapter against the virtual bench, and tells it what a
+// user would have to: where the LEDs are, and the parts around their chip.
+func demoLink(c Config, clk clock.Clock) (bench.Link, error) {
+	scenario, err := sim.FindScenario(c.Demo)
+	if err != nil {
+		return bench.Link{}, err
 	}
-	return n
+	virtual := scenario.Build(clk, c.Seed)
+	master, err := ds2480b.New("demo", virtual.Port(), c.bridgeOpts(clk))
+	if err != nil {
+		return bench.Link{}, err
+	}
+	bus := &wireBus{master: master, config: c, clock: clk, given: map[onewire.Address]drivers.Given{}}
+	for address, board := range virtual.Chargers() {
+		bus.config.LEDs = append(slices.Clone(bus.config.LEDs), LEDs{Switch: address})
+		bus.given[address] = drivers.Given{
+			drivers.Rsense: board.SenseOhms, ds2715.TimerResistor: board.TimerOhms, ds2715.Cells: float64(board.Cells),
+		}
+	}
+	return bench.Link{Name: master.String(), Simulated: true, Bus: bus}, nil
 }

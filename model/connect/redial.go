@@ -51,6 +51,10 @@ func (r *redialer) Tx(w, read []byte, power onewire.Pullup) error {
 	return r.use(func(m wire.Master) error { return m.Tx(w, read, power) })
 }
 
+func (r *redialer) Sequence(writes ...[]byte) error {
+	return r.use(func(m wire.Master) error { return wire.Sequence(m, writes...) })
+}
+
 func (r *redialer) Search(alarmOnly bool) ([]onewire.Address, error) {
 	return wire.Search(r, alarmOnly)
 }

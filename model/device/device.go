@@ -2,6 +2,7 @@
 package device
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -26,6 +27,8 @@ type Info struct {
 	Simulated bool
 	Name      string
 	Given     drivers.Given
+	// Hint says what an unknown chip could be used for.
+	Hint string
 }
 
 // ChipName is the chip's name, or "unknown".
@@ -34,6 +37,21 @@ func (i *Info) ChipName() string {
 		return "unknown"
 	}
 	return i.Chip.Name
+}
+
+// About says in a few words what the device is.
+func (i *Info) About() string {
+	if i.Chip != nil {
+		return i.Chip.About
+	}
+	return cmp.Or(i.Hint, "packscope does not know family "+string(i.ID[:2])+"h, and leaves this chip alone")
+}
+
+// IsByConnection reports whether the selector has the shape of the ID of a chip
+// with no ROM, such as i2c-1:36.
+func (s Selector) IsByConnection() bool {
+	text := strings.ToLower(s.text)
+	return strings.HasPrefix(text, "leds:") || strings.HasPrefix(text, "i2c-") && strings.Contains(text, ":")
 }
 
 // Settings are the device's settings, given or assumed.

@@ -86,6 +86,12 @@ func TestTheSenseResistorScalesAndIsAssumedUntilGiven(t *testing.T) {
 	}
 }
 
+func TestReadWaitsForTheDS2715AndShowsAnInputAsAsked(t *testing.T) {
+	run(t, "read ds2715 --demo --json --rsense ds2715=0.1 --mode comparator --rt 47k").expect(t, 0, // the switched evaluation kit
+		`"state":"charging"`, `"fast_charge_current_a":1.07,`, `"fast_charge_limit_s":4230,`)
+	run(t, "read ds2786 --demo --ain0 103at").expect(t, 0, `AIN0 +25(\.\d+)? °C`, `AIN0 top 10 kΩ \(assumed\)`)
+}
+
 func TestScan(t *testing.T) {
 	run(t, "scan --demo").expect(t, 0, `30.5D5A4A030000  DS2761 .*SIMULATED`, `2E.0A1B2C3D0000  DS2770`, `35.91E2C7010000  DS2755`)
 	run(t, "scan --demo=ds2755 --csv").expect(t, 0, `^id,chip,name,link,state,simulated\n35.91E2C7010000,DS2755,,demo,discharging,true\n$`)
@@ -138,6 +144,15 @@ func TestErrorsNameTheCauseAndTheNextStep(t *testing.T) {
 		{"watch --demo --count 0", 2, "at least 1"},
 		{"read --serial /dev/no-such-port --speed 2", 2, "only for the virtual bench"},
 		{"read --serial /dev/no-such-port", 1, "/dev/no-such-port: there is no such serial port"},
+		{"read --w1 99", 1, "no such 1-Wire master|only on Linux"},
+		{"read --i2c 99", 1, "no such I²C bus|only on Linux"},
+		{"read --gpio gpiochip99:1", 1, "no such GPIO line|only on Linux"},
+		{"read --leds gpiochip99:1,gpiochip99:2", 1, "no such GPIO line|only on Linux"},
+		{"read --leds 3A.E3589C2A0000", 2, "needs a 1-Wire bus"},
+		{"read --demo --leds 30.5D5A4A030000", 2, "not a DS2413"},
+		{"read --demo --i2c-address 6C", 2, "0x30 to 0x3F"},
+		{"read --demo=ds2786b --i2c-address 0x37", 1, "no gauge answers at 37h"},
+		{"read --demo --rt 68", 2, "write 68k"},
 		{"read --demo=empty", 1, "bus is empty.*Check"},
 		{"read --demo=short", 1, "shorted.*Unplug"},
 		{"read --demo=ds2761 ds2770", 1, "no device ds2770; there is DS2761"},

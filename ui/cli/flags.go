@@ -19,13 +19,15 @@ import (
 
 // flags are those that go before or after any command.
 type flags struct {
-	connect   connect.Config
-	addresses []string
-	settings  map[drivers.SettingName]*settingFlag
-	speed     float64
-	json      bool
-	ascii     bool
-	theme     string
+	connect    connect.Config
+	addresses  []string
+	leds       []string
+	i2cAddress string
+	settings   map[drivers.SettingName]*settingFlag
+	speed      float64
+	json       bool
+	ascii      bool
+	theme      string
 }
 
 // settingFlag collects a flag that may be given for several devices.
@@ -44,6 +46,11 @@ func (f *flags) declare(root *cobra.Command) {
 	set.SortFlags = false
 	root.Flags().SortFlags = false
 	set.StringArrayVar(&f.connect.Serial, "serial", nil, "a DS2480B on this serial `PORT`")
+	set.IntSliceVar(&f.connect.W1, "w1", nil, "the kernel's 1-Wire master number `N`")
+	set.StringArrayVar(&f.connect.GPIO, "gpio", nil, "1-Wire bit-banged on a `LINE`: GPIO17 or gpiochip0:17")
+	set.IntSliceVar(&f.connect.I2C, "i2c", nil, "a DS2786B on I²C bus number `N`")
+	set.StringVar(&f.i2cAddress, "i2c-address", "", "the DS2786B's `ADDRESS`, if it is not 0x36")
+	set.StringArrayVar(&f.leds, "leds", nil, "a DS2715's LEDs on a DS2413 or on lines: `ADDRESS|LINE[,LINE]`")
 	set.BoolVar(&f.connect.LongLine, "long-line", false, "flexible 1-Wire timing at 9600 baud, for long leads")
 	set.StringArrayVar(&f.addresses, "device", nil, "a 1-Wire `ADDRESS` to use even if the search misses it")
 	set.StringVar(&f.connect.Demo, "demo", "", "the virtual bench; 'packscope sim --help' lists each `SCENARIO`")
@@ -64,21 +71,11 @@ func (f *flags) declare(root *cobra.Command) {
 // device that args may name.
 func (p *program) sessionConfig(args []string) (c session.Config, err error) {
 	f := &p.flags
-	c = session.Config{Connect: f.connect}
-	if c.Clock, err = p.benchClock(); err != nil {
+	if c.Connect, err = f.connections(); err != nil {
+		return c, usageError{err}
+	}
+	if c.Clock, err = p.benchClock(c.Connect); err != nil {
 		return c, err
-	}
-	if f.connect.Demo != "" {
-		if _, err := sim.FindScenario(f.connect.Demo); err != nil {
-			return c, usageError{err}
-		}
-	}
-	for _, text := range f.addresses {
-		address, err := wire.Parse(text)
-		if err != nil {
-			return c, usagef("--device: %w", err)
-		}
-		c.Connect.Addresses = append(c.Connect.Addresses, address)
 	}
 	if c.Profiles, err = f.profiles(); err != nil {
 		return c, err
@@ -91,13 +88,37 @@ func (p *program) sessionConfig(args []string) (c session.Config, err error) {
 	return c, nil
 }
 
-func (p *program) benchClock() (clock.Clock, error) {
+func (f *flags) connections() (c connect.Config, err error) {
+	c = f.connect
+	for _, text := range f.addresses {
+		address, err := wire.Parse(text)
+		if err != nil {
+			return c, fmt.Errorf("--device: %w", err)
+		}
+		c.Addresses = append(c.Addresses, address)
+	}
+	for _, text := range f.leds {
+		leds, err := connect.ParseLEDs(text)
+		if err != nil {
+			return c, fmt.Errorf("--leds: %w", err)
+		}
+		c.LEDs = append(c.LEDs, leds)
+	}
+	if f.i2cAddress != "" {
+		if c.I2CAddress, err = connect.ParseI2CAddress(f.i2cAddress); err != nil {
+			return c, fmt.Errorf("--i2c-address: %w", err)
+		}
+	}
+	return c, c.Check()
+}
+
+func (p *program) benchClock(c connect.Config) (clock.Clock, error) {
 	switch speed := p.flags.speed; {
 	case speed == 1:
 		return p.Clock, nil
 	case !(speed >= 0.01 && speed <= 10_000):
 		return nil, usagef("--speed %g is outside 0.01 to 10000", speed)
-	case p.flags.connect.HasHardware():
+	case c.HasHardware():
 		return nil, usagef("--speed is only for the virtual bench; real packs keep their own time")
 	default:
 		return clock.Scaled(speed), nil
@@ -138,7 +159,7 @@ func parseSetting(s drivers.Setting, text string) (profile device.Profile, err e
 	switch chip := profile.For.Chip(); {
 	case chip != nil && !chip.Takes(s.Name):
 		return profile, fmt.Errorf("the %s has no such setting", chip.Name)
-	case chip == nil && !isAddress && !profile.For.IsAll():
+	case chip == nil && !isAddress && !profile.For.IsAll() && !profile.For.IsByConnection():
 		return profile, fmt.Errorf("%q is neither a chip nor an address", profile.For)
 	}
 	amount, err := s.Parse(text)
@@ -146,4 +167,4 @@ func parseSetting(s drivers.Setting, text string) (profile device.Profile, err e
 	return profile, err
 }
 
-var errNoConnection = usagef("name a connection: --serial PORT, or --demo to try without hardware")
+var errNoConnection = usagef("name a connection: --serial PORT, --w1 N, --gpio LINE, --i2c N or --leds LINE; or --demo to try without hardware")

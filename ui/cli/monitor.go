@@ -40,7 +40,7 @@ func (p *program) monitor(ctx context.Context) error {
 	opts.Model.Choices = connect.Choices
 	opts.Model.Connect = func(picked connect.Config) (model.Source, error) {
 		c := config
-		picked.LongLine, picked.Seed, picked.Addresses = c.Connect.LongLine, c.Connect.Seed, c.Connect.Addresses
+		picked.Tuning = c.Connect.Tuning
 		if c.Connect = picked; picked.HasHardware() {
 			c.Clock = p.Clock
 		}

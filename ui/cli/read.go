@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -30,7 +31,7 @@ func (p *program) scanCommand() *cobra.Command {
 					err = errors.Join(err, p.say("%s", scanLine(sample)))
 				}
 			}
-			return err
+			return errors.Join(err, s.silence())
 		})
 	}
 	return cmd
@@ -47,10 +48,7 @@ func scanObject(s bench.Sample) *object {
 
 func scanLine(s bench.Sample) string {
 	d := s.Device
-	about := "left alone"
-	if d.Chip != nil {
-		about = d.Chip.About
-	}
+	about := d.About()
 	if s.State == drivers.Absent {
 		about = "absent: it does not answer"
 	}
@@ -67,17 +65,20 @@ func scanLine(s bench.Sample) string {
 func (p *program) readCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "read [DEVICE]", Short: "Take one reading of each device", Args: asInUse}
 	asCSV := declareCSV(cmd)
+	patience := duration(5 * time.Second)
+	cmd.Flags().Var(&patience, "wait", "how long to watch for a DS2715's state or a DS2770's duty")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := p.checkFormat(*asCSV); err != nil {
 			return err
 		}
 		write := p.newSampleWriter(*asCSV, sampleBlock)
 		return p.withSurvey(cmd.Context(), args, func(s *survey) error {
+			s.settle(cmd.Context(), time.Duration(patience))
 			samples, err := s.readings()
 			for _, sample := range samples {
-				err = errors.Join(err, write(sample), s.absence(sample))
+				err = errors.Join(err, write(sample))
 			}
-			return err
+			return errors.Join(err, s.silence())
 		})
 	}
 	return cmd

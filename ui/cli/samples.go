@@ -169,7 +169,7 @@ func sampleBlock(s bench.Sample) string {
 		block.WriteString("  SIMULATED")
 	}
 	line := func(label, value string) {
-		fmt.Fprintf(&block, "\n  %-17s %s", strings.ToLower(label[:1])+label[1:], value)
+		fmt.Fprintf(&block, "\n  %-19s %s", label, value)
 	}
 	state := string(s.State)
 	if s.Device.Chip.Describe(s.State).Inferred {
@@ -181,9 +181,9 @@ func sampleBlock(s bench.Sample) string {
 	line("state", state)
 	for q := range drivers.Quantities {
 		if m := s.Measures[q]; m.OverRange {
-			line(q.String(), "over range ("+q.Unit().Of(m.Amount).String()+")")
+			line(strings.ToLower(q.String()), "over range ("+q.Unit().Of(m.Amount).String()+")")
 		} else if m.Known {
-			line(q.String(), q.Unit().Of(m.Amount).String())
+			line(strings.ToLower(q.String()), q.Unit().Of(m.Amount).String())
 		}
 	}
 	for _, f := range s.Flags {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/packscope/packscope/adapters/sim"
+	"github.com/packscope/packscope/adapters/wire"
 )
 
 func (p *program) simCommand() *cobra.Command {
@@ -26,7 +27,7 @@ func (p *program) simCommand() *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
-			clk, err := p.benchClock()
+			clk, err := p.benchClock(p.flags.connect)
 			if err != nil {
 				return err
 			}
@@ -38,7 +39,11 @@ func (p *program) simCommand() *cobra.Command {
 			if err := p.say("%s", terminal.Path()); err != nil {
 				return err
 			}
-			p.progress("SIMULATED: %s. Try 'packscope --serial %s'; Ctrl-C ends it.", scenario.About, terminal.Path())
+			try := "packscope --serial " + terminal.Path()
+			for address := range virtual.Chargers() {
+				try += " --leds " + wire.Format(address)
+			}
+			p.progress("SIMULATED: %s. Try '%s'; Ctrl-C ends it.", scenario.About, try)
 			err = terminal.Serve(cmd.Context())
 			for _, violation := range virtual.Violations() {
 				p.progress("a client broke the protocol at %s", violation)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/packscope/packscope/drivers"
 	"github.com/packscope/packscope/model/bench"
@@ -90,10 +91,21 @@ func (s *survey) readings() ([]bench.Sample, error) {
 	return samples, nil
 }
 
-// absence explains why a device that the user named gives no reading.
-func (s *survey) absence(sample bench.Sample) error {
-	if sample.State != drivers.Absent || s.config.Only.IsAll() {
-		return nil
+// settle waits until no reading is pending, or for as long as patience lasts.
+func (s *survey) settle(ctx context.Context, patience time.Duration) {
+	deadline := s.config.Clock.Now().Add(patience)
+	for ctx.Err() == nil && s.config.Clock.Now().Before(deadline) && slices.ContainsFunc(s.latest(), func(sample bench.Sample) bool { return sample.Pending }) {
+		s.config.Clock.Sleep(50 * time.Millisecond)
 	}
-	return errors.Join(fmt.Errorf("%v does not answer. Check the address with 'packscope scan', and the pack's contacts", sample.Device), s.Problem())
+}
+
+// silence explains why there is no reading, if none of the devices gives one.
+func (s *survey) silence() (err error) {
+	for _, sample := range s.latest() {
+		if sample.State != drivers.Absent {
+			return nil
+		}
+		err = errors.Join(err, fmt.Errorf("%v does not answer. Check its address, its wiring and that its cell powers it", sample.Device))
+	}
+	return errors.Join(err, s.Problem())
 }

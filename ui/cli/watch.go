@@ -63,7 +63,7 @@ func (p *program) watchCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := s.absence(first[0]); err != nil {
+			if err := s.silence(); err != nil {
 				return err
 			}
 			if !p.flags.json {

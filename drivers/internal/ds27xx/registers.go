@@ -43,11 +43,6 @@ func Current(undefinedBits uint8, volts float64, help string) *drivers.Field {
 	}
 }
 
-// Single declares a register that is one field.
-func Single(name string, f *drivers.Field) drivers.Register {
-	return drivers.Register{Name: name, Fields: []*drivers.Field{f}}
-}
-
 // The bits of the EEPROM register that all three have.
 var (
 	copying = &drivers.Field{
@@ -80,11 +75,7 @@ func EEPROM(blocks ...drivers.Span) ([]drivers.Area, drivers.Register) {
 func Defaults(name string, addr drivers.Addr, fields ...*drivers.Field) drivers.Register {
 	register := drivers.Register{Name: name}
 	for _, f := range fields {
-		stored := *f
-		stored.Name, stored.Addr, stored.Access = f.Name+"_DEFAULT", addr, drivers.ReadWrite
-		stored.Help = "What " + f.Name + " is loaded with."
-		f.Default = &stored
-		register.Fields = append(register.Fields, &stored)
+		register.Fields = append(register.Fields, f.StoredAt(drivers.Place{Addr: addr, Size: 1, Shift: f.Shift, Width: f.Width}))
 	}
 	return register
 }
@@ -101,29 +92,4 @@ func ReadROMOpcode(access drivers.Access) *drivers.Field {
 var PIO = &drivers.Field{
 	Name: "PIO", Place: drivers.Bit(0x08, 6), Access: drivers.Pin, Meanings: []string{"low", "high"},
 	Help: "Reads the PIO pin. Writing 0 pulls it low; 1 lets it go.",
-}
-
-// Flag turns a bit into a flag.
-func Flag(f *drivers.Field, im *drivers.Image, meaning string, isFault bool) drivers.Flag {
-	return drivers.Flag{Name: f.Name, Meaning: meaning, IsFault: isFault, Raised: f.IsSet(im)}
-}
-
-// Gauges returns the ranges of voltage, current and temperature, with a chip's
-// limits. Voltage limits are at the pin, and current limits in volts across the
-// sense resistor.
-func Gauges(s drivers.Settings, current *drivers.Field, volts, senseVolts, celsius []drivers.Limit) []drivers.Gauge {
-	scaled := func(limits []drivers.Limit, by float64) []drivers.Limit {
-		for i := range limits {
-			limits[i].Amount *= by
-		}
-		return limits
-	}
-	divider := s.Amount(drivers.Divider)
-	lowest, _ := current.Range()
-	fullScale := -current.Value(lowest, s).Amount
-	return []drivers.Gauge{
-		{Quantity: drivers.Voltage, Min: 2.3 * divider, Max: 4.6 * divider, Limits: scaled(volts, divider)},
-		{Quantity: drivers.Current, Min: -fullScale, Max: fullScale, Limits: scaled(senseVolts, 1/s.Amount(drivers.Rsense))},
-		{Quantity: drivers.Temperature, Min: -20, Max: 70, Limits: celsius},
-	}
 }
