@@ -2,7 +2,7 @@ GO ?= go
 TESTFLAGS ?=
 GOLANGCI = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build test test-kernel lint pictures clean
+.PHONY: build test test-kernel lint pages pictures clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o dist/packscope .
@@ -20,6 +20,9 @@ test-kernel:
 lint:
 	$(GO) vet ./...
 	$(GO) run $(GOLANGCI) run ./...
+
+pages:
+	$(GO) test ./drivers/catalog -update
 
 # Needs Debian's fonts-dejavu-core. PICTURE=live takes only that one.
 pictures: build

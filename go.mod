@@ -22,6 +22,7 @@ require (
 	golang.org/x/text v0.34.0
 	periph.io/x/conn/v3 v3.7.3
 	periph.io/x/host/v3 v3.8.5
+	pgregory.net/rapid v1.3.0
 )
 
 require (

@@ -17,6 +17,7 @@ var version string
 func main() {
 	// A signal only asks the command to end, so a sequence that has begun is finished.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE)
 	status := cli.Run(ctx, cli.Env{
 		Args: os.Args[1:], In: os.Stdin, Out: os.Stdout, Err: os.Stderr,
 		Getenv: os.Getenv, Clock: clock.Real{}, Version: version,

@@ -34,6 +34,9 @@ type Chip struct {
 	Registers []Register
 	Settings  []Setting
 	Polls     []Poll
+	Actions   []Action
+	// Check, if set, refuses EEPROM contents on which the chip cannot work.
+	Check func(*Image) error
 	// States describes the states that are the chip's own.
 	States map[State]StateInfo
 

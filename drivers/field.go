@@ -34,6 +34,11 @@ type Field struct {
 	While Condition
 	// Default is the EEPROM field that this one is loaded from.
 	Default *Field
+	// Effect is what else happens when the field is written.
+	Effect string
+	// Switches marks a field that turns power on or off, which is therefore kept
+	// as it is even when its default changes.
+	Switches bool
 	// Hazard, if set, says what can go wrong when the field is changed. With
 	// SafeAtZero, only a change away from zero carries it.
 	Hazard     string
@@ -56,8 +61,15 @@ func (f *Field) StoredAt(place Place) *Field {
 	stored := *f
 	stored.Name, stored.Place, stored.Access = f.Name+"_DEFAULT", place, ReadWrite
 	stored.Help = "What " + f.Name + " is loaded with."
+	stored.Switches, stored.Effect = false, ""
 	f.Default = &stored
 	return f.Default
+}
+
+// WithEffect returns a copy of the field that has a side effect.
+func (f Field) WithEffect(effect string) *Field {
+	f.Effect = effect
+	return &f
 }
 
 // Flag turns a bit into a flag.

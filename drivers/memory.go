@@ -58,6 +58,10 @@ type Area struct {
 	Kind AreaKind
 	// Lock is the field that says whether an EEPROM block is locked, if it can be.
 	Lock *Field
+	// Reloads are the live fields that a Recall of the block loads from their defaults.
+	Reloads []*Field
+	// LoadedBy names the action that puts the block's defaults into effect, if Recall does not.
+	LoadedBy string
 }
 
 // Blocks lists the EEPROM blocks; a block's number is its index.
@@ -92,4 +96,52 @@ func (c *Chip) KindAt(addr Addr) AreaKind {
 		return Live
 	}
 	return Reserved
+}
+
+// HasMemory reports whether there are bytes to look at and to change.
+func (c *Chip) HasMemory() bool { return c != nil && len(c.Areas) > 0 }
+
+// Spans lists the part of each 16-byte row that is not reserved.
+func (c *Chip) Spans() (spans []Span) {
+	for addr := range (Span{0x00, 0xFF}).Addrs {
+		switch last := len(spans) - 1; {
+		case c.KindAt(addr) == Reserved:
+		case last >= 0 && spans[last].First/16 == addr/16:
+			spans[last].Last = addr
+		default:
+			spans = append(spans, Span{addr, addr})
+		}
+	}
+	return spans
+}
+
+// FieldsAt lists the fields that have bits in a byte.
+func (c *Chip) FieldsAt(addr Addr) []*Field {
+	if r := c.RegisterAt(addr); r != nil {
+		return r.Fields
+	}
+	return nil
+}
+
+// AddrSet is a set of addresses.
+type AddrSet [4]uint64
+
+// Has reports whether an address is in the set.
+func (s *AddrSet) Has(a Addr) bool { return s[a/64]>>(a%64)&1 == 1 }
+
+// Add puts a span's addresses in the set.
+func (s *AddrSet) Add(span Span) {
+	for a := range span.Addrs {
+		s[a/64] |= 1 << (a % 64)
+	}
+}
+
+// Covers reports whether all of a span is in the set.
+func (s *AddrSet) Covers(span Span) bool {
+	for a := range span.Addrs {
+		if !s.Has(a) {
+			return false
+		}
+	}
+	return true
 }

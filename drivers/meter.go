@@ -18,8 +18,9 @@ type Sample struct {
 	// Fresh names the quantities that were read for this sample. The others
 	// stand as they were last read.
 	Fresh QuantitySet
-	// Image holds the polled fields, as they were accepted.
+	// Image holds the bytes that are Known, as they were accepted. Undefined bits are 0.
 	Image Image
+	Known AddrSet
 }
 
 // Meter reads a device and lets nothing doubtful through. These chips send no
@@ -44,10 +45,27 @@ type Meter struct {
 // NewMeter returns a meter that has read nothing yet.
 func NewMeter(d Device, given Given, opts Opts) *Meter {
 	chip := d.Chip()
-	return &Meter{
+	m := &Meter{
 		device: d, settings: chip.With(given), clock: opts.ClockOrReal(),
 		voltage: chip.FieldFor(Voltage), fields: chip.Fields(),
 	}
+	for _, area := range chip.Areas { // each byte of memory counts as a field
+		for addr := range area.Span.Addrs {
+			m.fields = append(m.fields, &Field{Name: addr.String(), Place: Byte(addr)})
+		}
+	}
+	return m
+}
+
+// ReadSure reads a span until three reads agree on each field and each byte of
+// memory. Reserved and undefined bits are those of the first read.
+func (m *Meter) ReadSure(span Span) (*Image, error) {
+	first, err := m.read(span)
+	if err != nil {
+		return nil, err
+	}
+	sure := *first
+	return &sure, m.confirm(span, &sure, first)
 }
 
 // ReadAll starts afresh and reads every polled register.
@@ -62,6 +80,7 @@ func (m *Meter) ReadAll() (Sample, error) {
 		if err := m.confirm(poll.Span, &next.Image); err != nil {
 			return Sample{}, err
 		}
+		next.Known.Add(poll.Span)
 	}
 	next.At = m.clock.Now()
 	m.primed = true
@@ -78,8 +97,9 @@ func (m *Meter) Poll(span Span) (Sample, error) {
 	if err != nil {
 		return Sample{}, err
 	}
-	next := Sample{At: m.clock.Now(), Image: m.last.Image}
-	jumped := false
+	next := Sample{At: m.clock.Now(), Image: m.last.Image, Known: m.last.Known}
+	jumped := !next.Known.Covers(span)
+	next.Known.Add(span)
 	for _, f := range m.fields {
 		if span.Covers(f.Span()) {
 			counts := f.Counts(first)

@@ -13,15 +13,56 @@ type Screen uint8
 const (
 	BenchScreen Screen = iota
 	LiveScreen
+	ChargeScreen
+	RegistersScreen
+	EventsScreen
+	OCVScreen
 
 	// ScreenCount is the number of screens.
 	ScreenCount
 )
 
-func (s Screen) String() string { return [...]string{"Bench", "Live"}[s] }
+func (s Screen) String() string {
+	return [...]string{"Bench", "Live", "Charge", "Registers", "Events", "OCV"}[s]
+}
 
 // Offers reports whether the selected device has a use for a screen.
-func (m *Model) Offers(Screen) bool { return true }
+func (m *Model) Offers(s Screen) bool {
+	switch s {
+	case BenchScreen, LiveScreen:
+		return true
+	case RegistersScreen:
+		return m.CanOperate()
+	default:
+		return false
+	}
+}
+
+// CanOperate reports whether the selected device can be written.
+func (m *Model) CanOperate() bool {
+	_, isBench := m.config.Source.(Operator)
+	return isBench && m.Device() != nil && m.Device().Chip.HasMemory()
+}
+
+// Typed is a character for whatever is taking text.
+type Typed rune
+
+// TakesText reports whether characters are text at present, not commands.
+func (m *Model) TakesText() bool {
+	if m.Dialog != nil {
+		return m.Dialog.Input != nil
+	}
+	return m.Screen == RegistersScreen && m.Hex.Typing && !m.Help
+}
+
+func (m *Model) typed(r rune) {
+	switch {
+	case m.Dialog != nil:
+		m.Dialog = m.Dialog.typed(r, m.config.Clock.Now())
+	case m.Screen == RegistersScreen:
+		m.typeHex(r)
+	}
+}
 
 // Intent is something that the user asks for, whichever key they used.
 type Intent uint8
@@ -45,14 +86,33 @@ const (
 	PanLater
 	ToggleHold
 	ResetTotals
+	ShowActions
+
+	Erase
+	NextBit
+	PreviousBit
+	ToggleBit
+	EnterValue
+	GoTo
+	Undo
+	Discard
+	Review
+	Commit
+	Recall
+	Lock
 
 	Show
 )
 
 func (m *Model) intend(i Intent) tea.Cmd {
 	switch {
+	case i == Quit && m.Busy != "":
+		m.quitting = true
+		return nil
 	case i == Quit:
 		return tea.Quit
+	case m.Dialog != nil:
+		return m.onDialog(i)
 	case i == ToggleHelp, i == Back && m.Help:
 		m.Help = !m.Help
 		return nil
@@ -64,8 +124,14 @@ func (m *Model) intend(i Intent) tea.Cmd {
 		return m.moveDevice(+1)
 	case i == PreviousDevice:
 		return m.moveDevice(-1)
-	case i == Back && !m.Axis.Held:
+	case i == ShowActions:
+		m.showActions()
+		return nil
+	case i == Back && !m.Axis.Held && !m.Hex.Typing:
 		return m.show(BenchScreen)
+	case m.Screen == RegistersScreen:
+		m.onRegisters(i)
+		return nil
 	case m.Screen == BenchScreen:
 		return m.onBench(i)
 	}
@@ -79,7 +145,7 @@ func (m *Model) show(s Screen) tea.Cmd {
 		}
 		return nil
 	}
-	if m.Screen = s; s == BenchScreen {
+	if m.Screen, m.Hex.Typing = s, false; s == BenchScreen || s == RegistersScreen || s == OCVScreen {
 		m.Axis.resume()
 	}
 	return m.look()

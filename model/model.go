@@ -12,6 +12,7 @@ import (
 	"github.com/packscope/packscope/adapters/clock"
 	"github.com/packscope/packscope/model/connect"
 	"github.com/packscope/packscope/model/device"
+	"github.com/packscope/packscope/model/edit"
 	"github.com/packscope/packscope/model/history"
 )
 
@@ -19,6 +20,11 @@ import (
 type Source interface {
 	Look(history.Query) (history.Snapshot, error)
 	Reset(device.ID)
+}
+
+// Operator is a Source whose chips can be written: a bench, not a recording.
+type Operator interface {
+	Operate(device.ID, edit.Consent, func(*edit.Editor) error) (edit.Report, error)
 }
 
 // Config is what the model starts from.
@@ -39,16 +45,23 @@ type Model struct {
 	Axis     Axis
 	Snapshot history.Snapshot
 	Notice   Notice
+	// Dialog, if there is one, takes all keys.
+	Dialog *Dialog
+	// Busy names the operation that is under way.
+	Busy string
+	Hex  Hex
 
 	config   Config
 	selected device.ID
 	room     Room
+	drafts   map[device.ID]*Draft
+	quitting bool // as soon as the operation has ended
 	looking  bool // a query is under way
 	outdated bool // and what it asked for is no longer what is wanted
 }
 
 // Room says how many columns the screen has for data.
-type Room struct{ Columns, SparkColumns int }
+type Room struct{ Columns, SparkColumns, BytesPerRow int }
 
 // Notice is a passing message.
 type Notice struct {
@@ -73,7 +86,7 @@ type (
 
 // New returns the model at the start.
 func New(c Config) Model {
-	return Model{config: c, Axis: Axis{zoom: defaultZoom}}
+	return Model{config: c, Axis: Axis{zoom: defaultZoom}, Hex: Hex{Bit: 7}, drafts: map[device.ID]*Draft{}}
 }
 
 // Init starts the refresh.
@@ -98,6 +111,11 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 	case Intent:
 		m.Notice = Notice{}
 		return m.intend(msg)
+	case Typed:
+		m.Notice = Notice{}
+		m.typed(rune(msg))
+	case finished:
+		return m.finish(msg)
 	case Room:
 		m.room = msg
 		return m.look()
@@ -143,6 +161,7 @@ func (m *Model) query() history.Query {
 	q := history.Query{
 		Device: m.selected, Step: m.Axis.Step(), Columns: m.room.Columns,
 		Live: !m.Axis.Held, Until: m.Axis.until, Cursor: m.Axis.Cursor,
+		Memory: m.Screen == RegistersScreen,
 	}
 	if m.Screen == BenchScreen {
 		q.SparkColumns = m.room.SparkColumns
@@ -174,7 +193,9 @@ func (m *Model) takeSnapshot(msg looked) tea.Cmd {
 		m.fail(msg.err)
 		return nil
 	}
+	before := m.Device()
 	m.Snapshot = msg.snapshot
+	m.Hex.follow(before, m.Device())
 	if m.outdated {
 		return m.look()
 	}
@@ -197,6 +218,7 @@ func (m *Model) moveDevice(by int) tea.Cmd {
 	}
 	at := slices.IndexFunc(devices, func(d history.Device) bool { return d.ID == m.Device().ID })
 	m.selected = devices[(at+by+len(devices))%len(devices)].ID
+	m.Hex.follow(nil, m.Device())
 	if !m.Offers(m.Screen) {
 		m.Screen = LiveScreen
 	}

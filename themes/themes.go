@@ -120,7 +120,7 @@ func (t Theme) Pens(depth Depth) (pens [RoleCount]Pen) {
 		return style.Foreground(lipgloss.CompleteColor{ANSI256: strconv.Itoa(h.of256), ANSI: strconv.Itoa(h.of16)})
 	}
 	styles := [RoleCount]lipgloss.Style{
-		Text: in(hue{}), Strong: in(hue{}).Bold(true), Dim: in(t.dim), Border: in(t.border),
+		Text: in(hue{}), Strong: in(hue{}).Bold(true), Dim: in(t.dim).Faint(t.Name == Monochrome || depth != Colours256 && t.dim.of16 == 0 || depth == NoColour), Border: in(t.border),
 		Key: in(t.accent).Bold(true), Selected: in(t.accent).Reverse(true), Badge: in(t.warning).Reverse(true),
 		Good: in(t.good), Warning: in(t.warning), Fault: in(t.fault).Bold(true), Alarm: in(t.fault).Bold(true).Reverse(true),
 		Voltage: in(t.voltage), Current: in(t.current), Temperature: in(t.temperature), Charge: in(t.charge),

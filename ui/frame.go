@@ -14,7 +14,7 @@ import (
 const minWidth, minHeight = 80, 24
 
 func (a *app) room() model.Room {
-	return model.Room{Columns: 2 * max(a.width-widget.Gutter-1, 1), SparkColumns: a.benchLayout().spark}
+	return model.Room{Columns: 2 * max(a.width-widget.Gutter-1, 1), SparkColumns: a.benchLayout().spark, BytesPerRow: a.bytesPerRow()}
 }
 
 func (a *app) draw() widget.Canvas {
@@ -33,7 +33,9 @@ func (a *app) draw() widget.Canvas {
 		a.drawTabs(body.TakeTop(1))
 		a.drawScreen(body)
 	}
-	if a.Help {
+	if a.Dialog != nil {
+		a.drawDialog(body)
+	} else if a.Help {
 		a.drawHelp(body)
 	}
 	return whole
@@ -47,6 +49,8 @@ func (a *app) drawScreen(c widget.Canvas) {
 		a.drawNoDevice(c)
 	case a.Screen == model.BenchScreen:
 		a.drawBench(c, d)
+	case a.Screen == model.RegistersScreen:
+		a.drawRegisters(c, d)
 	default:
 		a.drawLive(c, d)
 	}
@@ -55,7 +59,9 @@ func (a *app) drawScreen(c widget.Canvas) {
 // banners are what must be seen on every screen.
 func (a *app) banners(width int) []widget.Line {
 	var lines []widget.Line
-	if a.Notice.IsError {
+	if a.Busy != "" {
+		lines = widget.Wrap(themes.Warning, a.Busy+"… (quitting waits for this)", width)
+	} else if a.Notice.IsError {
 		lines = widget.Wrap(themes.Fault, "▲ "+a.Notice.Text, width)
 	} else if a.Notice.Text != "" {
 		lines = widget.Wrap(themes.Good, a.Notice.Text, width)
@@ -180,7 +186,8 @@ func (a *app) drawHelp(c widget.Canvas) {
 }
 
 var screenHelp = [model.ScreenCount]string{
-	model.BenchScreen: "Packs appear as they are plugged in. One that stops answering is marked absent, and keeps its history. Watching never writes to a chip.",
+	model.BenchScreen:     "Packs appear as they are plugged in. One that stops answering is marked absent, and keeps its history. Watching never writes to a chip.",
+	model.RegistersScreen: "An edit takes three steps: it is staged here (*), written to shadow RAM (+), then committed to EEPROM. Undefined bits show as 0, reserved bytes as ··.",
 	model.LiveScreen: "┊ on a gauge is a limit of the chip's own. A column of a chart spans its least and greatest value; a gap is a time with no reading. " +
 		"~ marks what is inferred, not read. An assumed setting is a default: give the real one with its flag, such as --rsense 20m.",
 }

@@ -39,6 +39,14 @@ var (
 	}
 
 	helpKeys   = []binding{bind("esc", "close", "", keys("esc", "?", "enter"), model.ToggleHelp), quitKey}
+	actionsKey = bind("a", "actions", "the chip's actions", keys("a"), model.ShowActions)
+	arrowKeys  = bind("arrows", "", "move", keys("up", "down", "left", "right"), model.Up, model.Down, model.Left, model.Right)
+	eraseKey   = bind("", "", "", keys("backspace", "ctrl+h"), model.Erase)
+	abortKey   = bind("", "", "", keys("ctrl+c"), model.Quit)
+	hexKeys    = []binding{
+		bind("0-9 a-f", "type bytes", "", nil), bind("arrows", "move", "", arrowKeys.Keys(), arrowKeys.intents...),
+		bind("backspace", "undo", "", eraseKey.Keys(), model.Erase), bind("enter", "done", "", keys("enter", "esc"), model.Back), abortKey,
+	}
 	pickerKeys = []binding{
 		bind("↑/↓", "choose", "choose a connection", keys("up", "k", "down", "j"), model.Up, model.Up, model.Down, model.Down),
 		bind("enter", "open", "open it", keys("enter"), model.Accept),
@@ -57,6 +65,17 @@ var (
 		},
 		model.LiveScreen: append(slices.Clone(chartKeys),
 			bind("r", "reset", "count minimum, maximum, mAh and Wh from now", keys("r"), model.ResetTotals)),
+		model.RegistersScreen: {
+			arrowKeys,
+			bind("enter", "hex", "type bytes in hex; a paste of hex works too", keys("enter", "i"), model.Accept),
+			bind("v", "value", "enter the marked field's value, with its unit", keys("v"), model.EnterValue),
+			bind("[/]", "bit", "mark the next bit, or the previous", keys("[", ",", "]", "."), model.PreviousBit, model.PreviousBit, model.NextBit, model.NextBit),
+			bind("space", "flip", "flip the marked bit", keys(" "), model.ToggleBit),
+			bind("u", "undo", "undo; U drops all that is staged", keys("u", "U"), model.Undo, model.Discard),
+			bind("w", "write", "review what is staged, then write it", keys("w"), model.Review),
+			bind("g", "", "go to an address or a name", keys("g", "/"), model.GoTo),
+			bind("c r L", "", "commit, recall or lock the block under the cursor", keys("c", "r", "L"), model.Commit, model.Recall, model.Lock),
+		},
 	}
 )
 
@@ -74,20 +93,52 @@ func (a *app) screenBindings() []binding {
 	if a.Picking() {
 		return slices.Concat(pickerKeys, []binding{themeKey, helpKey, quitKey})
 	}
-	return slices.Concat([]binding{deviceKey}, screenKeys[a.Screen], []binding{screenDigits(), backKey, themeKey, helpKey, quitKey})
+	all := slices.Concat([]binding{deviceKey}, screenKeys[a.Screen])
+	if a.Screen == model.RegistersScreen { // its own keys need the last line more
+		all[0].SetHelp("tab", "")
+	}
+	if a.CanOperate() {
+		all = append(all, actionsKey)
+	}
+	return append(all, screenDigits(), backKey, themeKey, helpKey, quitKey)
 }
 
 // bindings lists the keys that apply now.
 func (a *app) bindings() []binding {
-	if a.Help {
+	switch {
+	case a.Dialog != nil:
+		return dialogKeys(a.Dialog)
+	case a.Help:
 		return helpKeys
+	case a.TakesText():
+		return hexKeys
 	}
 	return a.screenBindings()
 }
 
+func dialogKeys(d *model.Dialog) []binding {
+	all, enter := []binding{eraseKey, abortKey}, "close"
+	switch {
+	case d.Items != nil:
+		all, enter = append(all, pickerKeys[0]), "pick"
+	case d.Confirm != "":
+		all, enter = append(all, bind("tab", "other button", "", keys("tab", "shift+tab", "left", "right"), model.Right)), "press"
+	case d.Input != nil:
+		enter = "accept"
+	}
+	if d.Items == nil {
+		all = append(all, bind("", "", "", keys("up", "down"), model.Up, model.Down))
+	}
+	if d.Input == nil {
+		all = append(all, bind("", "", "", keys("q"), model.Back))
+	}
+	return append(all, bind("enter", enter, "", keys("enter", "ctrl+j"), model.Accept), bind("esc", "cancel", "", keys("esc"), model.Back))
+}
+
 func (a *app) press(msg tea.KeyMsg) tea.Cmd {
-	if msg.Paste {
-		return nil
+	// Pasted text is only ever text: it can press no key.
+	if isCharacter := msg.Type == tea.KeyRunes || msg.Type == tea.KeySpace; msg.Paste || isCharacter && a.TakesText() {
+		return a.send(model.Typed(append(msg.Runes, ' ')[0]))
 	}
 	for _, b := range a.bindings() {
 		switch i := slices.Index(b.Keys(), msg.String()); {

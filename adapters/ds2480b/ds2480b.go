@@ -36,6 +36,10 @@ type Port interface {
 type Opts struct {
 	// LongLine selects flexible timing with a slowed falling edge, at 9600 baud.
 	LongLine bool
+	// Overdrive talks at overdrive speed, and follows a chip that changes speed:
+	// when nothing answers at one, it tries the other. Chips that have no
+	// overdrive should not be on the bus.
+	Overdrive bool
 	// Clock defaults to the real one.
 	Clock clock.Clock
 }
@@ -55,13 +59,14 @@ type Dev struct {
 	port  Port
 	clock clock.Clock
 
-	mu        sync.Mutex
-	speed     speed
-	baud      int
-	inSync    bool
-	lastReset time.Time // of a reset that found a chip, with nothing sent since
-	trouble   trouble
-	notes     []string
+	mu         sync.Mutex
+	speed      speed
+	otherSpeed speed // the same as speed, unless a chip is being followed
+	baud       int
+	inSync     bool
+	lastReset  time.Time // of a reset that found a chip, with nothing sent since
+	trouble    trouble
+	notes      []string
 }
 
 var _ wire.Master = (*Dev)(nil)
@@ -75,6 +80,9 @@ func New(name string, port Port, opts Opts) (*Dev, error) {
 	}
 	if opts.LongLine {
 		d.speed, d.baud = flex, powerOnBaud
+	}
+	if d.otherSpeed = d.speed; opts.Overdrive {
+		d.speed = overdrive
 	}
 	if err := d.start(); err != nil {
 		return nil, errors.Join(d.named(err), port.Close())
@@ -105,12 +113,12 @@ func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	p := packet{speed: d.speed}
-	p.command(toDataMode)
-	p.write(w...)
-	p.read(len(r))
-	p.command(toCommandMode)
-	answer, err := d.transact(&p)
+	answer, err := d.transact(func(p *packet) {
+		p.command(toDataMode)
+		p.write(w...)
+		p.read(len(r))
+		p.command(toCommandMode)
+	})
 	if err != nil {
 		return d.named(err)
 	}
@@ -125,16 +133,16 @@ func (d *Dev) Search(alarmOnly bool) ([]onewire.Address, error) { return wire.Se
 func (d *Dev) SearchPass(directions uint64) (wire.Pass, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	p := packet{speed: d.speed}
-	p.command(toDataMode)
-	p.write(searchROM)
-	p.command(toCommandMode, acceleratorOn|byte(d.speed), toDataMode)
-	p.search(directions)
-	p.command(toCommandMode, acceleratorOff|byte(d.speed))
-	answer, err := d.transact(&p)
+	answer, err := d.transact(func(p *packet) {
+		p.command(toDataMode)
+		p.write(searchROM)
+		p.command(toCommandMode, acceleratorOn|byte(p.speed), toDataMode)
+		p.search(directions)
+		p.command(toCommandMode, acceleratorOff|byte(p.speed))
+	})
 	if errors.Is(err, wire.ErrGarbled) && len(answer) > 0 && answer[0] == 0 {
 		// Even our own ones read as zeros. A reset tells a short from a slow rise.
-		if _, err = d.transact(&packet{speed: d.speed}); err == nil {
+		if _, err = d.transact(func(*packet) {}); err == nil {
 			err = wire.ErrZeroROM
 		}
 	}
@@ -156,18 +164,34 @@ func (d *Dev) SearchPass(directions uint64) (wire.Pass, error) {
 const resetKeeps = 250 * time.Millisecond
 
 // transact sends a packet between two resets and returns its answers.
-func (d *Dev) transact(p *packet) ([]byte, error) {
+func (d *Dev) transact(fill func(*packet)) ([]byte, error) {
 	if !d.inSync {
 		if err := d.start(); err != nil {
 			return nil, err
 		}
 	}
 	if d.lastReset.IsZero() || d.clock.Now().Sub(d.lastReset) > resetKeeps {
-		if _, err := d.sendWithReset(&packet{speed: d.speed}); err != nil {
+		if _, err := d.sendWithReset(&packet{speed: d.speed}); d.follow(err) != nil {
 			return nil, err
 		}
 	}
-	return d.sendWithReset(p)
+	p := packet{speed: d.speed}
+	fill(&p)
+	answer, err := d.sendWithReset(&p)
+	return answer, d.follow(err)
+}
+
+// follow looks at the other speed for a chip that has stopped answering, and
+// drops the error if it is there.
+func (d *Dev) follow(err error) error {
+	if d.otherSpeed == d.speed || !errors.Is(err, wire.ErrEmpty) {
+		return err
+	}
+	if _, again := d.sendWithReset(&packet{speed: d.otherSpeed}); again != nil {
+		return err
+	}
+	d.speed, d.otherSpeed = d.otherSpeed, d.speed
+	return nil
 }
 
 func (d *Dev) sendWithReset(p *packet) ([]byte, error) {

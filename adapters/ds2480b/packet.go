@@ -11,8 +11,9 @@ import (
 type speed byte
 
 const (
-	regular speed = 0b0000
-	flex    speed = 0b0100
+	regular   speed = 0b0000
+	flex      speed = 0b0100
+	overdrive speed = 0b1000
 )
 
 const (
@@ -27,10 +28,7 @@ const (
 
 // slots is the longest that n time slots take: the bridge's clock may be 5 % slow.
 func (s speed) slots(n int) time.Duration {
-	slot := 60 * time.Microsecond
-	if s == flex {
-		slot = 63 * time.Microsecond
-	}
+	slot := [...]time.Duration{regular: 60, flex: 63, overdrive: 10}[s] * time.Microsecond
 	return time.Duration(n) * slot * 105 / 100
 }
 

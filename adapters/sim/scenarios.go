@@ -42,6 +42,9 @@ func Scenarios() []Scenario {
 		{"ds2761-asleep", "a DS2761 that has not been woken since its cell was fitted", func(b *Bench) {
 			addWorkingDS2761(b).PowerCycle()
 		}},
+		{"ds2755-overdrive", "a DS2755 whose stored OVD bit hides it; only --overdrive finds it", func(b *Bench) {
+			b.AddDS2755(0x01C7E291, Pack{Cell: LithiumCell(1.8, 0.56), NoiseCounts: benchNoise}).Program(0x31, 0xFF)
+		}},
 		{"two-ds2770", "two DS2770s, which only Read ROM 33h and 39h can tell apart", func(b *Bench) {
 			addPulsingDS2770(b)
 			b.AddDS2770(0x5F4E3D2C, GradeB, Pack{Cell: LithiumCell(1.2, 0.4), Load: Steady(0.15)}).Program(0x31, 0x10)

@@ -39,7 +39,7 @@ const (
 func (f Fault) Error() string {
 	switch f {
 	case ErrEmpty:
-		return "the 1-Wire bus is empty: no chip answers a reset. Check DQ, ground, and that the cell powers the chip"
+		return "the 1-Wire bus is empty: no chip answers a reset. Check DQ, ground, and that the cell powers the chip; a DS2755 whose OVD bit is set needs --overdrive"
 	case ErrShorted:
 		return "the 1-Wire bus is shorted: DQ stays low. Unplug the packs one by one, and check that DQ and ground are not swapped"
 	case ErrZeroROM:

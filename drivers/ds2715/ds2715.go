@@ -58,6 +58,9 @@ type LEDs func() ([]Look, error)
 type dev struct {
 	leds  LEDs
 	looks []Look
+	// fitting is the pattern that has fitted, without a break, from since.
+	fitting pattern
+	since   time.Time
 }
 
 // New returns a handle to a DS2715.
@@ -71,7 +74,18 @@ func (d *dev) Read(_ drivers.Addr, buf []byte) error {
 		return drivers.Absence(err)
 	}
 	d.looks = trim(append(d.looks, looks...))
-	buf[0] = byte(recognise(d.looks))
+	buf[0] = byte(uncertain)
+	if len(d.looks) == 0 {
+		return nil
+	}
+	// A pattern that has just ended can fit once more, for a look or two.
+	const settle = 300 * time.Millisecond
+	now := d.looks[len(d.looks)-1].At
+	if p := recognise(d.looks); p != d.fitting {
+		d.fitting, d.since = p, now
+	} else if now.Sub(d.since) >= settle {
+		buf[0] = byte(p)
+	}
 	return nil
 }
 

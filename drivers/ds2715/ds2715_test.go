@@ -62,12 +62,13 @@ func TestCertainWithinTwoAndAHalfSecondsAndNeverWrongOnTheWay(t *testing.T) {
 			r.Adjust(change)
 			got := r.watch(2500*time.Millisecond, 50*time.Millisecond, 95*time.Millisecond)
 			want := stateOf[r.Phase()]
-			got = append(got, r.watch(time.Second/2+time.Duration(r.random.Int64N(int64(time.Second))), 50*time.Millisecond, 95*time.Millisecond)...)
+			later := r.watch(time.Second/2+time.Duration(r.random.Int64N(int64(time.Second))), 50*time.Millisecond, 95*time.Millisecond)
 			if got[0] == before {
 				got = got[1:]
 			}
-			if got = slices.DeleteFunc(got, func(s drivers.State) bool { return s == drivers.Unknown }); !slices.Equal(got, []drivers.State{want, want}) {
-				t.Fatalf("seed %d, step %d: from %s to %s by way of %v", seed, step, before, want, got)
+			wrong := slices.ContainsFunc(got, func(s drivers.State) bool { return s != drivers.Unknown && s != want })
+			if wrong || !slices.Equal(later, []drivers.State{want}) {
+				t.Fatalf("seed %d, step %d: from %s to %s by way of %v, then %v", seed, step, before, want, got, later)
 			}
 			before = want
 		}

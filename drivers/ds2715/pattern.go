@@ -36,9 +36,6 @@ func trim(looks []Look) []Look {
 }
 
 func recognise(looks []Look) pattern {
-	if len(looks) == 0 {
-		return uncertain
-	}
 	if span := looks[len(looks)-1].At.Sub(looks[0].At); span < window || span > window+400*time.Millisecond {
 		return uncertain
 	}

@@ -31,7 +31,8 @@ var Chip = &drivers.Chip{
 	NewDecoder: func(s drivers.Settings) drivers.Decoder { return decoder{settings: s} },
 }
 
-func init() { Chip.OnWire = New }
+// These refer back to Chip.
+func init() { Chip.OnWire, Chip.Actions = New, actions }
 
 const undervoltage = 2.5
 
@@ -50,8 +51,8 @@ func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, driver
 		State: drivers.Flow(current.Counts(im), d.state),
 		Flags: []drivers.Flag{powerOnReset.Flag(im, "the chip has been without power", false)},
 	}
-	r.Measure(im, d.settings, ds27xx.Voltage, current, ds27xx.Accumulator, ds27xx.Temperature, averageCurrent)
-	d.alarms(&r, im, ds27xx.Accumulator, chargeLow, chargeHigh, "charge")
+	r.Measure(im, d.settings, ds27xx.Voltage, current, accumulator, ds27xx.Temperature, averageCurrent)
+	d.alarms(&r, im, accumulator, chargeLow, chargeHigh, "charge")
 	d.alarms(&r, im, ds27xx.Temperature, temperatureLow, temperatureHigh, "temperature")
 	pinVolts := r.Measures[drivers.Voltage].Amount / d.settings.Amount(drivers.Divider)
 	switch {

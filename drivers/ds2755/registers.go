@@ -32,7 +32,7 @@ var (
 	overdrive         = &drivers.Field{
 		Name: "OVD", Place: drivers.Bit(0x01, 0), Access: drivers.ReadWrite, Meanings: []string{"standard speed", "overdrive speed"},
 		Help:   "The speed at which the chip talks.",
-		Hazard: "with OVD set, the chip talks only at overdrive speed and vanishes from a standard-speed bus", SafeAtZero: true,
+		Hazard: "with OVD set, the chip talks only at overdrive speed and vanishes from a standard-speed bus; only a DS2480B with --overdrive reaches it again", SafeAtZero: true,
 	}
 
 	powerOnReset = &drivers.Field{
@@ -49,6 +49,7 @@ var (
 	}
 
 	current        = ds27xx.Current(3, currentStep, "Current, the mean of 88 ms. Positive charges the cell.")
+	accumulator    = ds27xx.Accumulator.WithEffect("The DS2755 stores its accumulator in EEPROM by itself.")
 	averageCurrent = &drivers.Field{
 		Name: "AVERAGE_CURRENT", Place: drivers.Word(0x1A, 0), Signed: true, Measures: drivers.AverageCurrent,
 		Scale: ds27xx.CurrentScale(fineStep), Help: "Current, the mean of 2.8 s.",
@@ -65,7 +66,9 @@ var (
 	temperatureLow  = threshold("TEMP_LOW", drivers.Byte(0x85), wholeDegrees, "Alarm when the temperature is below this.")
 
 	blocks, eepromControl = ds27xx.EEPROM(
-		drivers.Span{First: 0x20, Last: 0x3F}, drivers.Span{First: 0x40, Last: 0x5F}, drivers.Span{First: 0x60, Last: 0x7F})
+		drivers.Area{Span: drivers.Span{First: 0x20, Last: 0x3F}, Reloads: statusFields},
+		drivers.Area{Span: drivers.Span{First: 0x40, Last: 0x5F}},
+		drivers.Area{Span: drivers.Span{First: 0x60, Last: 0x7F}})
 
 	areas = append(blocks, drivers.Area{Span: drivers.Span{First: 0x80, Last: 0x87}, Kind: drivers.SRAM})
 
@@ -77,7 +80,7 @@ var (
 		{Name: "Special features", Fields: []*drivers.Field{powerOnReset, ds27xx.PIO, interruptEnable, snapshotHeld}},
 		drivers.Single("Voltage", ds27xx.Voltage),
 		drivers.Single("Current", current),
-		drivers.Single("Accumulator", ds27xx.Accumulator),
+		drivers.Single("Accumulator", accumulator),
 		drivers.Single("Temperature", ds27xx.Temperature),
 		drivers.Single("Average current", averageCurrent),
 		ds27xx.Defaults("Status defaults", 0x31, statusFields...),

@@ -27,11 +27,11 @@ var (
 	}
 	chargeEnable = &drivers.Field{
 		Name: "CE", Place: drivers.Bit(0x00, 1), Access: drivers.ReadWrite, Meanings: []string{"charging blocked", "charging allowed"},
-		Help: "Lets the charge FET turn on. Waking from sleep sets it.",
+		Switches: true, Help: "Lets the charge FET turn on. Waking from sleep sets it.",
 	}
 	dischargeEnable = &drivers.Field{
 		Name: "DE", Place: drivers.Bit(0x00, 0), Access: drivers.ReadWrite, Meanings: []string{"discharging blocked", "discharging allowed"},
-		Help: "Lets the discharge FET turn on. Waking from sleep sets it.",
+		Switches: true, Help: "Lets the discharge FET turn on. Waking from sleep sets it.",
 	}
 
 	sleepEnable = &drivers.Field{
@@ -60,7 +60,9 @@ var (
 		Help: "Subtracted from every current measurement.",
 	}
 
-	blocks, eepromControl = ds27xx.EEPROM(drivers.Span{First: 0x20, Last: 0x2F}, drivers.Span{First: 0x30, Last: 0x3F})
+	blocks, eepromControl = ds27xx.EEPROM(
+		drivers.Area{Span: drivers.Span{First: 0x20, Last: 0x2F}},
+		drivers.Area{Span: drivers.Span{First: 0x30, Last: 0x3F}, Reloads: []*drivers.Field{chargeEnable, dischargeEnable, sleepEnable, readROMOpcode, swapEnable}})
 
 	areas = append(blocks, drivers.Area{Span: drivers.Span{First: 0x80, Last: 0x8F}, Kind: drivers.SRAM})
 

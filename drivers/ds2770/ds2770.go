@@ -56,7 +56,8 @@ var Chip = &drivers.Chip{
 	NewDecoder: func(s drivers.Settings) drivers.Decoder { return decoder{settings: s} },
 }
 
-func init() { Chip.OnWire = New }
+// These refer back to Chip.
+func init() { Chip.OnWire, Chip.Actions = New, actions }
 
 // New returns a handle to a DS2770. It does not touch the bus.
 func New(bus onewire.Bus, address onewire.Address, opts drivers.Opts) drivers.Device {

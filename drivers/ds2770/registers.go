@@ -54,7 +54,9 @@ var (
 	}
 
 	blocks, eepromControl = ds27xx.EEPROM(
-		drivers.Span{First: 0x20, Last: 0x2F}, drivers.Span{First: 0x30, Last: 0x3F}, drivers.Span{First: 0x40, Last: 0x47})
+		drivers.Area{Span: drivers.Span{First: 0x20, Last: 0x2F}},
+		drivers.Area{Span: drivers.Span{First: 0x30, Last: 0x3F}, LoadedBy: "refresh"},
+		drivers.Area{Span: drivers.Span{First: 0x40, Last: 0x47}})
 
 	areas = append(blocks, drivers.Area{Span: drivers.Span{First: 0x80, Last: 0x8F}, Kind: drivers.SRAM})
 

@@ -39,7 +39,7 @@ func (s *schedule) pick(now time.Time, devices []*tracked) (next task, wait time
 			continue
 		}
 		for i, due := range t.due {
-			_, isUrgent := t.info.Chip.Polls[i].Period(t.state)
+			_, isUrgent := t.polls[i].Period(t.state)
 			if isUrgent && (urgent.device == nil || due.Before(urgent.due)) {
 				urgent = task{t, i, due}
 			} else if !isUrgent && due.Before(next.due) {
@@ -76,7 +76,7 @@ func widen(t task, now time.Time) task {
 	if t.device == nil || !t.device.present {
 		return t
 	}
-	polls := t.device.info.Chip.Polls
+	polls := t.device.polls
 	for i, p := range polls {
 		if !t.device.due[i].After(now) && p.Span.Covers(polls[t.poll].Span) {
 			t.poll = i
@@ -88,7 +88,7 @@ func widen(t task, now time.Time) task {
 // polled moves on every poll that a read of a span has served.
 func (s *schedule) polled(t *tracked, span drivers.Span, start, end time.Time) {
 	s.pollTime += (end.Sub(start) - s.pollTime) / 8
-	for i, p := range t.info.Chip.Polls {
+	for i, p := range t.polls {
 		if !span.Covers(p.Span) {
 			continue
 		}

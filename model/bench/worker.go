@@ -27,13 +27,16 @@ type worker struct {
 	opts Options
 	stop <-chan struct{}
 
-	devices  []*tracked
-	schedule schedule
-	swept    chan struct{}
+	devices    []*tracked
+	schedule   schedule
+	inspecting device.ID
+	swept      chan struct{}
+	jobs       chan func()
 
-	mu     sync.Mutex
-	status LinkStatus
-	listed []*device.Info
+	mu        sync.Mutex
+	status    LinkStatus
+	listed    []*device.Info
+	inspected device.ID
 }
 
 // tracked is a device and the state of its polling.
@@ -47,13 +50,14 @@ type tracked struct {
 	present bool
 	state   drivers.State
 	errors  int
-	due     []time.Time // for each of the chip's polls
+	polls   []drivers.Poll // the chip's, and more while it is inspected
+	due     []time.Time    // for each poll
 	probeAt time.Time
 }
 
 func newWorker(link Link, opts Options, stop <-chan struct{}) *worker {
 	return &worker{
-		link: link, opts: opts, stop: stop, swept: make(chan struct{}),
+		link: link, opts: opts, stop: stop, swept: make(chan struct{}), jobs: make(chan func()),
 		status: LinkStatus{Name: link.Name, Simulated: link.Simulated},
 	}
 }
@@ -61,9 +65,16 @@ func newWorker(link Link, opts Options, stop <-chan struct{}) *worker {
 func (w *worker) run() {
 	w.firstSweep()
 	for !w.stopping() {
+		select {
+		case job := <-w.jobs:
+			job()
+		default:
+		}
 		if wait := w.step(); wait > 0 {
 			select {
 			case <-w.stop:
+			case job := <-w.jobs:
+				job()
 			case <-w.opts.Clock.After(wait):
 			}
 		}
@@ -94,6 +105,7 @@ func (w *worker) firstSweep() {
 
 // step does the one thing that is most due, or says how long nothing is.
 func (w *worker) step() (wait time.Duration) {
+	w.followInspection()
 	start := w.opts.Clock.Now()
 	next, wait := w.schedule.pick(start, w.devices)
 	switch {
@@ -158,7 +170,7 @@ func (w *worker) track(f Found) *tracked {
 	t := &tracked{info: w.opts.Profiles.Describe(info), device: f.Device, named: f.Named, probeAt: w.opts.Clock.Now()}
 	if f.Device != nil && w.opts.Only.Matches(t.info) {
 		t.meter = drivers.NewMeter(f.Device, t.info.Given, drivers.Opts{Clock: w.opts.Clock})
-		t.due = make([]time.Time, len(info.Chip.Polls))
+		t.polls, t.due = info.Chip.Polls, make([]time.Time, len(info.Chip.Polls))
 	}
 	return t
 }
@@ -191,7 +203,7 @@ func (w *worker) probe(t *tracked) {
 }
 
 func (w *worker) poll(t *tracked, index int, start time.Time) {
-	span := t.info.Chip.Polls[index].Span
+	span := t.polls[index].Span
 	sample, err := w.read(t, func() (drivers.Sample, error) { return t.meter.Poll(span) })
 	if err == nil {
 		w.emit(t, sample)

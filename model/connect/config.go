@@ -29,8 +29,9 @@ type Config struct {
 
 // Tuning is how to use connections, whichever they are.
 type Tuning struct {
-	LongLine bool
-	Seed     uint64
+	LongLine  bool
+	Overdrive bool
+	Seed      uint64
 	// I2CAddress is where the gauge is, if not where it leaves the factory.
 	I2CAddress uint16
 	// Addresses are 1-Wire chips to use whether or not a search finds them.
@@ -95,6 +96,9 @@ func (c Config) hasLEDsOn(address onewire.Address) bool {
 func (c Config) Check() error {
 	if c.wireCount() == 0 && slices.ContainsFunc(c.LEDs, func(l LEDs) bool { return l.Switch != 0 }) {
 		return errors.New("a DS2413 needs a 1-Wire bus: add --serial, --w1 or --gpio")
+	}
+	if c.Overdrive && len(c.W1)+len(c.GPIO) > 0 {
+		return errors.New("--overdrive needs a DS2480B; the kernel's master and a bit-banged pin are too slow for it")
 	}
 	if slices.ContainsFunc(slices.Concat(c.W1, c.I2C), func(n int) bool { return n < 0 }) {
 		return errors.New("a bus's number cannot be negative")

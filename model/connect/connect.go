@@ -75,7 +75,7 @@ func Open(c Config, clk clock.Clock) (links []bench.Link, err error) {
 func WatchLine(name string) (Input, error) { return lines.Watch(name) }
 
 func (c Config) bridgeOpts(clk clock.Clock) ds2480b.Opts {
-	return ds2480b.Opts{LongLine: c.LongLine, Clock: clk}
+	return ds2480b.Opts{LongLine: c.LongLine, Overdrive: c.Overdrive, Clock: clk}
 }
 
 func wireLink(c Config, clk clock.Clock, dial func() (wire.Master, error)) (bench.Link, error) {

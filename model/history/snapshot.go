@@ -20,6 +20,8 @@ type Query struct {
 	Cursor time.Duration
 	// SparkColumns asks for a sparkline of each device.
 	SparkColumns int
+	// Memory asks for all of the device's memory to be polled.
+	Memory bool
 }
 
 // Window is the query's time axis.
@@ -65,6 +67,10 @@ type Device struct {
 	ResetAt  time.Duration
 
 	Spark []Range
+
+	// Image is the chip's memory, as far as it is Known.
+	Image drivers.Image
+	Known drivers.AddrSet
 }
 
 // State is the device's state, which may be drivers.Absent.

@@ -98,7 +98,7 @@ func (t *track) observe(at time.Duration, s *bench.Sample) {
 	t.Info, t.Errors = s.Device, s.Errors
 	stateChanged := len(t.timeline.Changes) == 0 || s.State != t.State()
 	if t.Absent = s.State == drivers.Absent; !t.Absent {
-		t.Reading, t.ReadAt = s.Reading, at
+		t.Reading, t.ReadAt, t.Image, t.Known = s.Reading, at, s.Image, s.Known
 		t.rate.count(at)
 	} else if t.ReadAt > 0 && t.Chip != nil {
 		at = t.ReadAt + 1 // nothing has been known since the last good read

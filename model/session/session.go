@@ -5,11 +5,15 @@ package session
 import (
 	"context"
 	"errors"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
 
 	"github.com/packscope/packscope/adapters/clock"
 	"github.com/packscope/packscope/model/bench"
 	"github.com/packscope/packscope/model/connect"
 	"github.com/packscope/packscope/model/device"
+	"github.com/packscope/packscope/model/edit"
 	"github.com/packscope/packscope/model/history"
 )
 
@@ -18,6 +22,8 @@ type Config struct {
 	Connect  connect.Config
 	Profiles device.Profiles
 	Clock    clock.Clock
+	// StateFolder is where backups go.
+	StateFolder string
 	// Only limits the session to some devices.
 	Only device.Selector
 	// Observe, if set, gets every sample on the goroutine of its bus.
@@ -29,6 +35,10 @@ type Session struct {
 	config  Config
 	bench   *bench.Bench
 	history *history.Store
+
+	operating sync.Mutex
+	closing   atomic.Bool
+	lastWords error // of an operation that failed while nobody was left to be told
 }
 
 // Open opens the connections and starts to poll.
@@ -58,12 +68,22 @@ func (s *Session) observe(sample bench.Sample) {
 }
 
 // Close waits for any sequence that has begun, and releases the connections.
-func (s *Session) Close() error { return s.bench.Close() }
+func (s *Session) Close() error {
+	s.closing.Store(true)
+	s.operating.Lock()
+	defer s.operating.Unlock()
+	return errors.Join(s.lastWords, s.bench.Close())
+}
 
 // Look answers a screen's query.
 func (s *Session) Look(q history.Query) (history.Snapshot, error) {
 	snap := s.history.Look(q)
 	snap.Links = s.bench.Links()
+	if q.Memory {
+		s.bench.Inspect(snap.Plot.Device)
+	} else {
+		s.bench.Inspect("")
+	}
 	return snap, nil
 }
 
@@ -104,4 +124,38 @@ func (s *Session) Problem() (err error) {
 		err = errors.Join(err, link.Problem)
 	}
 	return err
+}
+
+// Operate runs an operation on a device, between polls. Screens and commands
+// both come through here, so each safety rule holds for both.
+func (s *Session) Operate(id device.ID, consent edit.Consent, operation func(*edit.Editor) error) (report edit.Report, err error) {
+	s.operating.Lock()
+	defer s.operating.Unlock()
+	defer func() {
+		if s.closing.Load() {
+			s.lastWords = err
+		}
+	}()
+	err = s.bench.Do(id, func(job bench.Job) error {
+		e, err := edit.New(job, consent, s.config.StateFolder)
+		if err != nil {
+			return err
+		}
+		report, err = e.Run(operation)
+		return err
+	})
+	return report, err
+}
+
+// StateFolder is where packscope keeps what it saves by itself.
+func StateFolder(getenv func(string) string) string {
+	switch {
+	case filepath.IsAbs(getenv("XDG_STATE_HOME")):
+		return filepath.Join(getenv("XDG_STATE_HOME"), "packscope")
+	case getenv("LocalAppData") != "":
+		return filepath.Join(getenv("LocalAppData"), "packscope")
+	case getenv("HOME") != "":
+		return filepath.Join(getenv("HOME"), ".local", "state", "packscope")
+	}
+	return ""
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"syscall"
 
 	"github.com/charmbracelet/x/term"
 	"github.com/spf13/cobra"
@@ -52,7 +53,7 @@ func Run(ctx context.Context, env Env) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	var usage usageError
 	switch {
-	case err == nil:
+	case err == nil, errors.Is(err, syscall.EPIPE): // the reader has seen enough
 		return 0
 	case errors.Is(err, errSilent):
 	case errors.As(err, &usage):
@@ -83,13 +84,15 @@ only one is present (ds2761), an address (30.5D5A4A030000), or a given name.`,
 		Args:          noSuchCommand,
 		RunE:          func(cmd *cobra.Command, _ []string) error { return p.monitor(cmd.Context()) },
 	}
+	cobra.EnableCommandSorting = false
 	root.SuggestionsMinimumDistance = 2
 	root.SetOut(p.Out)
 	root.SetErr(p.Err)
 	root.SetVersionTemplate("packscope {{.Version}}\n")
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	p.flags.declare(root)
-	root.AddCommand(p.scanCommand(), p.readCommand(), p.watchCommand(), p.simCommand())
+	root.AddCommand(p.scanCommand(), p.readCommand(), p.watchCommand(), p.dumpCommand(), p.getCommand(), p.setCommand(),
+		p.commitCommand(), p.recallCommand(), p.lockCommand(), p.backupCommand(), p.diffCommand(), p.restoreCommand(), p.doCommand(), p.simCommand())
 	return root
 }
 

@@ -89,7 +89,7 @@ func TestTheSenseResistorScalesAndIsAssumedUntilGiven(t *testing.T) {
 func TestReadWaitsForTheDS2715AndShowsAnInputAsAsked(t *testing.T) {
 	run(t, "read ds2715 --demo --json --rsense ds2715=0.1 --mode comparator --rt 47k").expect(t, 0, // the switched evaluation kit
 		`"state":"charging"`, `"fast_charge_current_a":1.07,`, `"fast_charge_limit_s":4230,`)
-	run(t, "read ds2786 --demo --ain0 103at").expect(t, 0, `AIN0 +25(\.\d+)? °C`, `AIN0 top 10 kΩ \(assumed\)`)
+	run(t, "read ds2786 --demo --ain0 103at").expect(t, 0, `AIN0 +(24\.9\d|25|25\.0\d) °C`, `AIN0 top 10 kΩ \(assumed\)`)
 }
 
 func TestScan(t *testing.T) {

@@ -52,6 +52,7 @@ func (f *flags) declare(root *cobra.Command) {
 	set.StringVar(&f.i2cAddress, "i2c-address", "", "the DS2786B's `ADDRESS`, if it is not 0x36")
 	set.StringArrayVar(&f.leds, "leds", nil, "a DS2715's LEDs on a DS2413 or on lines: `ADDRESS|LINE[,LINE]`")
 	set.BoolVar(&f.connect.LongLine, "long-line", false, "flexible 1-Wire timing at 9600 baud, for long leads")
+	set.BoolVar(&f.connect.Overdrive, "overdrive", false, "talk to a DS2755 at overdrive speed; take other packs off")
 	set.StringArrayVar(&f.addresses, "device", nil, "a 1-Wire `ADDRESS` to use even if the search misses it")
 	set.StringVar(&f.connect.Demo, "demo", "", "the virtual bench; 'packscope sim --help' lists each `SCENARIO`")
 	set.Lookup("demo").NoOptDefVal = sim.DefaultScenario
@@ -71,6 +72,7 @@ func (f *flags) declare(root *cobra.Command) {
 // device that args may name.
 func (p *program) sessionConfig(args []string) (c session.Config, err error) {
 	f := &p.flags
+	c.StateFolder = session.StateFolder(p.Getenv)
 	if c.Connect, err = f.connections(); err != nil {
 		return c, usageError{err}
 	}

@@ -16,7 +16,7 @@ func (p *program) simCommand() *cobra.Command {
 	help.WriteString("Serve the virtual bench on a pseudo-terminal, as a DS2480B that any 1-Wire\nprogram can open. The first line of output is the path.\n\nScenarios, which --demo=SCENARIO takes too:\n")
 	var names []string
 	for _, s := range sim.Scenarios() {
-		fmt.Fprintf(&help, "  %-15s %s\n", s.Name, s.About)
+		fmt.Fprintf(&help, "  %-16s %s\n", s.Name, s.About)
 		names = append(names, s.Name)
 	}
 	return &cobra.Command{

@@ -92,10 +92,11 @@ func (c Canvas) Box(title Line, role themes.Role) Canvas {
 	return c.Part(2, 1, c.Width-4, c.Height-2)
 }
 
-// Dialog clears a framed box in the middle of the canvas, and returns its
+// Dialog dims the canvas, clears a framed box in its middle, and returns its
 // inside, which is as large as asked for or as there is room.
 func (c Canvas) Dialog(title string, role themes.Role, width, height int) Canvas {
 	width, height = min(width+4, c.Width), min(height+2, c.Height)
+	c.Restyle(themes.Border)
 	x, y := (c.Width-width)/2, (c.Height-height)/2
 	c.Part(x-1, y, width+2, height).Fill(Blank)
 	return c.Part(x, y, width, height).Box(Say(themes.Strong, title), role)

@@ -73,6 +73,7 @@ func TestASequenceStaysWholeUnderOtherTraffic(t *testing.T) {
 		if err := wire.Sequence(master, append(match[:9:9], 0x6C, 0x07, 0x40), append(match[:9:9], 0x6A, block)); err != nil {
 			t.Error(err)
 		}
+		w.clock.Sleep(10 * time.Millisecond)
 	}
 	stop()
 	traffic.Wait()

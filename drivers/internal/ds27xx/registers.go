@@ -56,18 +56,17 @@ var (
 )
 
 // EEPROM declares the blocks, and the register that holds their lock bits.
-func EEPROM(blocks ...drivers.Span) ([]drivers.Area, drivers.Register) {
-	var areas []drivers.Area
+func EEPROM(blocks ...drivers.Area) ([]drivers.Area, drivers.Register) {
 	var locks []*drivers.Field
-	for n, span := range blocks {
-		lock := &drivers.Field{
+	for n := range blocks {
+		blocks[n].Kind, blocks[n].Lock = drivers.EEPROM, &drivers.Field{
 			Name: fmt.Sprintf("BL%d", n), Place: drivers.Bit(0x07, uint8(n)), Meanings: []string{"unlocked", "locked"},
-			Help: fmt.Sprintf("Block %d (%v) can never be written again.", n, span),
+			Help: fmt.Sprintf("Block %d (%v) can never be written again.", n, blocks[n].Span),
 		}
-		areas, locks = append(areas, drivers.Area{Span: span, Kind: drivers.EEPROM, Lock: lock}), append(locks, lock)
+		locks = append(locks, blocks[n].Lock)
 	}
 	slices.Reverse(locks)
-	return areas, drivers.Register{Name: "EEPROM control", Fields: append([]*drivers.Field{copying, lockArmed}, locks...)}
+	return blocks, drivers.Register{Name: "EEPROM control", Fields: append([]*drivers.Field{copying, lockArmed}, locks...)}
 }
 
 // Defaults declares the EEPROM byte from which some fields are loaded, at the
