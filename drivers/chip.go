@@ -37,6 +37,8 @@ type Chip struct {
 	Actions   []Action
 	// Check, if set, refuses EEPROM contents on which the chip cannot work.
 	Check func(*Image) error
+	// MomentLane names the lane for the chip's moments, if it has any.
+	MomentLane string
 	// States describes the states that are the chip's own.
 	States map[State]StateInfo
 
@@ -99,6 +101,13 @@ type Poll struct {
 	// urgent poll goes ahead of other chips' polls.
 	Urgent time.Duration
 	In     []State
+	// If, if set, says under which settings the poll is needed.
+	If func(Settings) bool
+}
+
+// PollsFor lists the polls that some settings need.
+func (c *Chip) PollsFor(s Settings) []Poll {
+	return slices.DeleteFunc(slices.Clone(c.Polls), func(p Poll) bool { return p.If != nil && !p.If(s) })
 }
 
 // Period returns how often to poll in a state, and whether that is urgent.

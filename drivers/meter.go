@@ -71,7 +71,7 @@ func (m *Meter) ReadSure(span Span) (*Image, error) {
 // ReadAll starts afresh and reads every polled register.
 func (m *Meter) ReadAll() (Sample, error) {
 	m.primed = false
-	polls := m.device.Chip().Polls
+	polls := m.device.Chip().PollsFor(m.settings)
 	next := Sample{Fresh: ^QuantitySet(0)}
 	for _, poll := range polls {
 		if slices.ContainsFunc(polls, func(p Poll) bool { return p.Span != poll.Span && p.Span.Covers(poll.Span) }) {
@@ -132,6 +132,9 @@ func (m *Meter) accept(s Sample) Sample {
 		if s.Held.Has(q) || !m.trustFrom[q].IsZero() {
 			s.Measures[q] = Measure{}
 		}
+	}
+	if s.Fresh.Has(Charge) { // which it follows from, on a chip that has an accumulator
+		s.Fresh |= SetOf(StateOfCharge)
 	}
 	m.last = s
 	return s

@@ -19,6 +19,9 @@ const (
 	Charge // the accumulator
 	StateOfCharge
 	AverageCurrent
+	Duty    // of a pulse charge, from 0 to 1
+	Gate    // 1 while a charger lets its current through
+	Warming // the rate at which the temperature rises
 
 	// QuantityCount sizes arrays that are indexed by a Quantity.
 	QuantityCount
@@ -41,6 +44,9 @@ var quantities = [QuantityCount]struct {
 	Charge:         {"Charge", "charge", unit.AmpHour},
 	StateOfCharge:  {"State of charge", "soc", unit.Percent},
 	AverageCurrent: {"Average current", "average_current", unit.Ampere},
+	Duty:           {"Duty", "duty", unit.None},
+	Gate:           {"CC on", "cc_on", unit.None},
+	Warming:        {"dT/dt", "dt_dt", unit.CelsiusPerMinute},
 }
 
 func (q Quantity) String() string { return quantities[q].label }
@@ -98,6 +104,7 @@ const (
 	Tapering
 	Complete
 	Stalled
+	Notable
 	Missing
 	Alarming
 )
@@ -136,7 +143,9 @@ type Flag struct {
 // Switch is a FET or a pin.
 type Switch struct {
 	Key, Label string
-	On         bool
+	// Short is a label of at most eight characters.
+	Short string
+	On    bool
 }
 
 // Detail is a further figure that only some chips have.
@@ -145,6 +154,25 @@ type Detail struct {
 	Key, Label string
 	Value      unit.Value
 }
+
+// The keys of details that screens treat specially.
+const (
+	TimeToFull       = "time_to_full"
+	ChargeEndsIn     = "charge_ends_in"
+	WarmingThreshold = "dt_dt_threshold"
+)
+
+// DutySource is where a duty cycle was measured.
+type DutySource string
+
+// The sources.
+const (
+	FromPin DutySource = "pin"
+	FromBus DutySource = "bus"
+)
+
+// Moment is an event with no length: a word for its lane, and a sentence.
+type Moment struct{ Label, Text string }
 
 // Reading is all that a device says at one moment.
 type Reading struct {
@@ -157,6 +185,12 @@ type Reading struct {
 	Details  []Detail
 	// Note explains the state where a word is not enough.
 	Note string
+	// Cause is the likely reason why a charge ended. It is inferred.
+	Cause string
+	// DutySource says where a known Duty comes from.
+	DutySource DutySource
+	// Moment is something that has happened since the reading before.
+	Moment Moment
 	// Pending is set while a few more seconds of watching will tell more.
 	Pending bool
 }

@@ -30,6 +30,8 @@ type Setting struct {
 	Min, Max float64
 	Whole    bool
 	Choices  []string
+	// Words stand for amounts that mean something else.
+	Words map[string]float64
 
 	Default float64
 	// Optional marks a setting that is not worth a mention until it is given.
@@ -77,6 +79,9 @@ func (s Setting) Parse(text string) (float64, error) {
 		}
 		return float64(i), nil
 	}
+	if amount, isWord := s.Words[strings.ToLower(strings.TrimSpace(text))]; isWord {
+		return amount, nil
+	}
 	amount, err := s.Unit.Parse(text)
 	switch {
 	case err != nil:
@@ -99,6 +104,11 @@ func (s Setting) Parse(text string) (float64, error) {
 func (s Setting) Text(amount float64) string {
 	if s.Choices != nil {
 		return s.Choices[int(amount)]
+	}
+	for word, meant := range s.Words {
+		if amount == meant {
+			return word
+		}
 	}
 	return s.Unit.Of(amount).String()
 }

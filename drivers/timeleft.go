@@ -29,13 +29,13 @@ func (l Load) With(at time.Time, amps float64) Load {
 }
 
 // AddTimeLeft adds the time to empty or to full at the present load, to the
-// minute. It is never negative, and left out when it would be over 1000 hours.
+// minute. It is never negative, and left out under 1 mA or over 1000 hours.
 func (r *Reading) AddTimeLeft(load Load, leftAh, fullAh float64) {
 	key, label, ampHours := "time_to_empty", "empty in", leftAh
 	if load.amps > 0 {
-		key, label, ampHours = "time_to_full", "full in", fullAh-leftAh
+		key, label, ampHours = TimeToFull, "full in", fullAh-leftAh
 	}
-	if hours := max(ampHours, 0) / math.Abs(load.amps); fullAh > 0 && hours < 1000 {
+	if hours := max(ampHours, 0) / math.Abs(load.amps); fullAh > 0 && hours < 1000 && math.Abs(load.amps) >= 0.001 {
 		r.AddDetail(key, label, unit.Second.Of(math.Round(hours*60)*60))
 	}
 }

@@ -44,6 +44,11 @@ func (a *Axis) move(i Intent, now time.Duration, columns int) {
 		a.zoomTo(a.zoom-1, now)
 	case ZoomOut:
 		a.zoomTo(a.zoom+1, now)
+	case ZoomAll:
+		*a = Axis{}
+		for a.zoom < len(zooms)-1 && time.Duration(columns-2)*a.Step() < now {
+			a.zoom++
+		}
 	case Left:
 		a.moveCursor(-cell, now, columns)
 	case Right:
@@ -81,6 +86,11 @@ func (a *Axis) moveCursor(by, now time.Duration, columns int) {
 	if w := history.WindowEndingAt(a.until, a.Step(), columns); a.Cursor < w.Start || a.Cursor >= w.End() {
 		a.until = min(a.until+by, now)
 	}
+}
+
+func (a *Axis) centre(at, now time.Duration, columns int) {
+	a.Held, a.HasCursor, a.Cursor = true, true, at
+	a.until = min(at+time.Duration(columns/2)*a.Step(), now)
 }
 
 func (a *Axis) pan(by, now time.Duration) {

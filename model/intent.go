@@ -29,8 +29,10 @@ func (s Screen) String() string {
 // Offers reports whether the selected device has a use for a screen.
 func (m *Model) Offers(s Screen) bool {
 	switch s {
-	case BenchScreen, LiveScreen:
+	case BenchScreen, LiveScreen, EventsScreen:
 		return true
+	case ChargeScreen:
+		return m.Device() != nil && (m.Device().Chip != nil || m.Stacked)
 	case RegistersScreen:
 		return m.CanOperate()
 	default:
@@ -85,8 +87,11 @@ const (
 	PanEarlier
 	PanLater
 	ToggleHold
+	ZoomAll
 	ResetTotals
 	ShowActions
+	ToggleStack
+	AddNote
 
 	Erase
 	NextBit
@@ -127,11 +132,16 @@ func (m *Model) intend(i Intent) tea.Cmd {
 	case i == ShowActions:
 		m.showActions()
 		return nil
+	case i == AddNote:
+		m.askNote()
+		return nil
 	case i == Back && !m.Axis.Held && !m.Hex.Typing:
 		return m.show(BenchScreen)
 	case m.Screen == RegistersScreen:
 		m.onRegisters(i)
 		return nil
+	case m.Screen == EventsScreen:
+		return m.onEvents(i)
 	case m.Screen == BenchScreen:
 		return m.onBench(i)
 	}
@@ -145,7 +155,7 @@ func (m *Model) show(s Screen) tea.Cmd {
 		}
 		return nil
 	}
-	if m.Screen, m.Hex.Typing = s, false; s == BenchScreen || s == RegistersScreen || s == OCVScreen {
+	if m.Screen, m.Hex.Typing = s, false; s != LiveScreen && s != ChargeScreen {
 		m.Axis.resume()
 	}
 	return m.look()
@@ -165,13 +175,20 @@ func (m *Model) onBench(i Intent) tea.Cmd {
 }
 
 func (m *Model) onCharts(i Intent) tea.Cmd {
-	if i != ResetTotals {
-		m.Axis.move(i, m.Snapshot.Now, m.room.Columns)
-		return m.look()
-	}
-	if m.Device() == nil {
+	switch {
+	case m.Device() == nil:
 		return nil
+	case i == ResetTotals:
+		return m.resetTotals()
+	case i == ToggleStack:
+		m.Stacked = !m.Stacked
+	default:
+		m.Axis.move(i, m.Snapshot.Now, m.room.Columns)
 	}
+	return m.look()
+}
+
+func (m *Model) resetTotals() tea.Cmd {
 	m.tell("Minimum, maximum, mAh and Wh count from now.")
 	source, id := m.config.Source, m.Device().ID
 	return func() tea.Msg {

@@ -25,6 +25,7 @@ type Source interface {
 // Operator is a Source whose chips can be written: a bench, not a recording.
 type Operator interface {
 	Operate(device.ID, edit.Consent, func(*edit.Editor) error) (edit.Report, error)
+	Log(history.Event)
 }
 
 // Config is what the model starts from.
@@ -51,9 +52,13 @@ type Model struct {
 	Busy string
 	Hex  Hex
 
+	// Stacked makes the Charge screen show all devices.
+	Stacked bool
+
 	config   Config
 	selected device.ID
 	room     Room
+	event    history.Event // the selected one, unless that is the newest
 	drafts   map[device.ID]*Draft
 	quitting bool // as soon as the operation has ended
 	looking  bool // a query is under way
@@ -161,7 +166,7 @@ func (m *Model) query() history.Query {
 	q := history.Query{
 		Device: m.selected, Step: m.Axis.Step(), Columns: m.room.Columns,
 		Live: !m.Axis.Held, Until: m.Axis.until, Cursor: m.Axis.Cursor,
-		Memory: m.Screen == RegistersScreen,
+		Memory: m.Screen == RegistersScreen, AllLanes: m.Screen == ChargeScreen && m.Stacked,
 	}
 	if m.Screen == BenchScreen {
 		q.SparkColumns = m.room.SparkColumns

@@ -93,7 +93,7 @@ func drawBenchRow(c widget.Canvas, d *history.Device, l benchLayout, chosen bool
 // benchState puts faults before the state when there is room for only one.
 func benchState(d *history.Device, width int) widget.Line {
 	mark := stateMark(d)
-	state := widget.Say(toneLooks[mark.Tone].role, markLabel(mark))
+	state := widget.Say(toneLooks[mark.Tone].role, mark.String())
 	faults := history.ChangeOf(0, &d.Reading, history.Totals{}).Faults
 	if faults == "" || d.Absent {
 		return state

@@ -29,6 +29,9 @@ var looks = [drivers.QuantityCount]look{
 	drivers.Temperature:    {"°C", "%5.1f", 1, 0.5, themes.Temperature},
 	drivers.Charge:         {"mAh", "%7.1f", 1000, 1, themes.Charge},
 	drivers.StateOfCharge:  {"%", "%5.1f", 1, 1, themes.Charge},
+	drivers.Duty:           {"%", "%4.1f", 100, 5, themes.Charge},
+	drivers.Gate:           {"CC", "%1.0f", 1, 1, themes.Good},
+	drivers.Warming:        {"°C/min", "%+5.2f", 1, 0.1, themes.Temperature},
 }
 
 func (l look) number(amount float64) string { return fmt.Sprintf(l.format, amount*l.factor) }
@@ -70,14 +73,7 @@ var toneLooks = [...]struct {
 }{
 	drivers.Quiet: {'─', themes.Dim}, drivers.Draining: {'░', themes.Voltage}, drivers.Filling: {'█', themes.Good},
 	drivers.Tapering: {'▒', themes.Good}, drivers.Complete: {'=', themes.Charge}, drivers.Stalled: {'·', themes.Warning},
-	drivers.Missing: {'╳', themes.Fault}, drivers.Alarming: {'!', themes.Alarm},
-}
-
-func markLabel(m history.Mark) string {
-	if m.Inferred {
-		return "~" + m.Label
-	}
-	return m.Label
+	drivers.Notable: {'▲', themes.Key}, drivers.Missing: {'╳', themes.Fault}, drivers.Alarming: {'!', themes.Alarm},
 }
 
 func stateMark(d *history.Device) history.Mark {

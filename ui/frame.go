@@ -49,6 +49,10 @@ func (a *app) drawScreen(c widget.Canvas) {
 		a.drawNoDevice(c)
 	case a.Screen == model.BenchScreen:
 		a.drawBench(c, d)
+	case a.Screen == model.ChargeScreen:
+		a.drawCharge(c, d)
+	case a.Screen == model.EventsScreen:
+		a.drawEvents(c)
 	case a.Screen == model.RegistersScreen:
 		a.drawRegisters(c, d)
 	default:
@@ -187,6 +191,8 @@ func (a *app) drawHelp(c widget.Canvas) {
 
 var screenHelp = [model.ScreenCount]string{
 	model.BenchScreen:     "Packs appear as they are plugged in. One that stops answering is marked absent, and keeps its history. Watching never writes to a chip.",
+	model.ChargeScreen:    "~ marks what is inferred, not read. Where several spans share a column, the one most worth noticing is drawn, so a short fault shows at any zoom.",
+	model.EventsScreen:    "Every change of state, fault, gap and write, of all devices. ~ marks what is inferred, not read.",
 	model.RegistersScreen: "An edit takes three steps: it is staged here (*), written to shadow RAM (+), then committed to EEPROM. Undefined bits show as 0, reserved bytes as ··.",
 	model.LiveScreen: "┊ on a gauge is a limit of the chip's own. A column of a chart spans its least and greatest value; a gap is a time with no reading. " +
 		"~ marks what is inferred, not read. An assumed setting is a default: give the real one with its flag, such as --rsense 20m.",

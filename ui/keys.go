@@ -51,11 +51,14 @@ var (
 		bind("↑/↓", "choose", "choose a connection", keys("up", "k", "down", "j"), model.Up, model.Up, model.Down, model.Down),
 		bind("enter", "open", "open it", keys("enter"), model.Accept),
 	}
+	noteKey   = bind("n", "", "add a note, at the cursor if there is one", keys("n"), model.AddNote)
 	chartKeys = []binding{
 		bind("+/-", "zoom", "zoom the time axis in or out", keys("+", "=", "-", "_"), model.ZoomIn, model.ZoomIn, model.ZoomOut, model.ZoomOut),
 		bind("←/→", "cursor", "move the cursor, which holds the screen", keys("left", "right"), model.Left, model.Right),
 		bind("[/]", "", "pan half a screen; so do PgUp and PgDn", keys("[", "pgup", "shift+left", "]", "pgdown", "shift+right"),
 			model.PanEarlier, model.PanEarlier, model.PanEarlier, model.PanLater, model.PanLater, model.PanLater),
+		bind("0", "", "zoom out to the whole run", keys("0"), model.ZoomAll),
+		noteKey,
 		bind("space", "hold", "hold the screen, or go back to now; polling goes on", keys(" "), model.ToggleHold),
 	}
 	screenKeys = [model.ScreenCount][]binding{
@@ -65,6 +68,14 @@ var (
 		},
 		model.LiveScreen: append(slices.Clone(chartKeys),
 			bind("r", "reset", "count minimum, maximum, mAh and Wh from now", keys("r"), model.ResetTotals)),
+		model.ChargeScreen: append(slices.Clone(chartKeys),
+			bind("s", "stack", "stack the lanes of all devices, or show one", keys("s"), model.ToggleStack)),
+		model.EventsScreen: {
+			bind("↑/↓", "select", "select an event; PgUp and PgDn by pages", keys("up", "k", "down", "j", "pgup", "pgdown"),
+				model.Up, model.Up, model.Down, model.Down, model.PanEarlier, model.PanLater),
+			bind("enter", "show", "show that moment on the charts", keys("enter"), model.Accept),
+			bind("n", "note", "add a note on the selected device", keys("n"), model.AddNote),
+		},
 		model.RegistersScreen: {
 			arrowKeys,
 			bind("enter", "hex", "type bytes in hex; a paste of hex works too", keys("enter", "i"), model.Accept),

@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -37,7 +39,7 @@ func (a *app) drawLive(c widget.Canvas, d *history.Device) {
 // and then its figures as a table.
 func (a *app) drawWithoutGauges(c widget.Canvas, d *history.Device) {
 	if a.Axis.HasCursor {
-		c.TakeBottom(2).Inset(1).Lines(a.cursorLines(c.Width - 2))
+		c.TakeBottom(2).Inset(1).Lines(a.cursorLines(c.Width-2, a.Snapshot.Plot.Lanes))
 	} else {
 		c.TakeBottom(2).Inset(1).Lines(widget.Flow(settingLines(d), c.Width-2))
 	}
@@ -134,17 +136,22 @@ func (a *app) drawStatus(c *widget.Canvas, d *history.Device) {
 	if a.Screen != model.BenchScreen {
 		items = slices.Concat(items, detailLines(d), settingLines(d))
 	}
-	lines := widget.Flow(items, width)
-	if d.Reading.Note != "" && !d.Absent {
-		lines = append(lines, widget.Wrap(themes.Warning, d.Reading.Note, width)...)
-	}
-	if a.Screen != model.BenchScreen && len(lines) < 2 {
-		lines = append(lines, nil)
+	lines := append(widget.Flow(items, width), noteLines(d, width)...)
+	rows := len(lines)
+	if a.Screen != model.BenchScreen {
+		rows = max(rows, 2)
 	}
 	if a.Axis.HasCursor {
-		lines = append(a.cursorLines(width), make([]widget.Line, len(lines))...)[:max(len(lines), len(a.cursorLines(width)))]
+		lines = a.cursorLines(width, a.Snapshot.Plot.Lanes)
 	}
-	c.TakeBottom(len(lines)).Inset(1).Lines(lines)
+	c.TakeBottom(max(rows, len(lines))).Inset(1).Lines(lines)
+}
+
+func noteLines(d *history.Device, width int) []widget.Line {
+	if d.Reading.Note == "" || d.Absent {
+		return nil
+	}
+	return widget.Wrap(themes.Warning, d.Reading.Note, width)
 }
 
 func (a *app) stateLine(d *history.Device) widget.Line {
@@ -153,9 +160,12 @@ func (a *app) stateLine(d *history.Device) widget.Line {
 	if mark.Tone == drivers.Quiet {
 		role = themes.Strong
 	}
-	line := widget.Say(role, strings.ToUpper(markLabel(mark)))
+	line := widget.Say(role, strings.ToUpper(mark.String()))
 	if d.Absent && d.ReadAt > 0 {
-		return line.And(themes.Text, " since "+a.wallTime(d.StateSince, time.Second)+"; the numbers above are the last that were read")
+		return line.And(themes.Text, " since "+a.wallTime(d.StateSince, time.Second)+"; the numbers are the last that were read")
+	}
+	if d.Reading.Cause != "" {
+		return line.And(themes.Dim, " likely cause ").And(themes.Strong, d.Reading.Cause)
 	}
 	return line
 }
@@ -195,13 +205,26 @@ func detailLines(d *history.Device) (lines []widget.Line) {
 	if d.Absent {
 		return nil
 	}
-	if m := d.Reading.Measures[drivers.AverageCurrent]; m.Known {
-		lines = append(lines, labelled("average", looks[drivers.AverageCurrent].measure(m)))
+	for _, shown := range []struct {
+		quantity drivers.Quantity
+		label    string
+	}{{drivers.Duty, "duty"}, {drivers.Warming, "dT/dt"}, {drivers.StateOfCharge, "charge"}, {drivers.AverageCurrent, "average"}} {
+		if m := d.Reading.Measures[shown.quantity]; m.Known && d.Chip.FieldFor(drivers.StateOfCharge) == nil {
+			lines = append(lines, widget.Say(themes.Dim, shown.label+" ").And(themes.Strong, looks[shown.quantity].measure(m)))
+		}
 	}
 	for _, detail := range d.Reading.Details {
-		lines = append(lines, labelled(detail.Label, detail.Value.Digits(4)))
+		lines = append(lines, labelled(detail.Label, detailText(detail.Value)))
 	}
 	return lines
+}
+
+// detailText gives times under a minute a fixed width, since they change the most.
+func detailText(v unit.Value) string {
+	if v.Unit == unit.Second && v.Amount < 15 && v.Amount != math.Trunc(v.Amount) {
+		return fmt.Sprintf("%.2f s", v.Amount)
+	}
+	return v.Digits(4)
 }
 
 func settingLines(d *history.Device) (lines []widget.Line) {

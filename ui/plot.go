@@ -1,12 +1,14 @@
 package ui
 
 import (
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/packscope/packscope/drivers"
 	"github.com/packscope/packscope/drivers/unit"
 	"github.com/packscope/packscope/model/history"
+	"github.com/packscope/packscope/model/pulse"
 	"github.com/packscope/packscope/themes"
 	"github.com/packscope/packscope/ui/widget"
 )
@@ -21,9 +23,6 @@ func (a *app) drawPlot(c widget.Canvas, d *history.Device, charted []drivers.Qua
 	widget.Axis(c.TakeBottom(1), "", a.ticks())
 	whole := c
 	below := c.TakeBottom(len(lanes))
-	if len(charted) == 0 {
-		below = whole.Rows(whole.Height-len(lanes), len(lanes))
-	}
 	for y, lane := range lanes {
 		drawLane(below.Rows(y, 1), lane.Name, lane)
 	}
@@ -34,10 +33,26 @@ func (a *app) drawPlot(c widget.Canvas, d *history.Device, charted []drivers.Qua
 	for _, q := range charted {
 		rows := (c.Height*chartWeight(q) + weights/2) / weights
 		weights -= chartWeight(q)
-		l := looks[q]
-		widget.Chart{Name: l.symbol, Role: l.role, Columns: l.extents(plot.Series[q]), MinStep: l.minStep}.Draw(c.TakeTop(rows))
+		chartOf(q, plot.Series[q], d).Draw(c.TakeTop(rows))
 	}
 	a.drawCursor(whole)
+}
+
+func chartOf(q drivers.Quantity, columns []history.Range, d *history.Device) widget.Chart {
+	l := looks[q]
+	chart := widget.Chart{Name: l.symbol, Role: l.role, Columns: l.extents(columns), MinStep: l.minStep}
+	switch q {
+	case drivers.Gate:
+		chart.Levels = &[2]string{"off", "on"}
+	case drivers.Duty:
+		chart.Name, chart.Marks = "duty %", []float64{100 * pulse.FinalDuty}
+	case drivers.Warming:
+		if chart.Name = "dT/dt"; slices.ContainsFunc(d.Reading.Details, isWarmingThreshold) {
+			chart.Marks = []float64{d.Reading.Details[slices.IndexFunc(d.Reading.Details, isWarmingThreshold)].Value.Amount}
+		}
+	default:
+	}
+	return chart
 }
 
 func (a *app) drawCursor(c widget.Canvas) {
@@ -47,17 +62,21 @@ func (a *app) drawCursor(c widget.Canvas) {
 }
 
 func chartWeight(q drivers.Quantity) int {
-	if q == drivers.Voltage || q == drivers.Current {
+	switch q {
+	case drivers.Gate:
+		return 2
+	case drivers.Temperature, drivers.Charge:
+		return 3
+	default:
 		return 5
 	}
-	return 3
 }
 
 func drawLane(c widget.Canvas, name string, lane history.Lane) {
 	cells := make([]widget.Stretch, len(lane.Marks))
 	for i, m := range lane.Marks {
 		if m.Label != "" {
-			cells[i] = widget.Stretch{Label: markLabel(m), Fill: toneLooks[m.Tone].fill, Role: toneLooks[m.Tone].role}
+			cells[i] = widget.Stretch{Label: m.String(), Fill: toneLooks[m.Tone].fill, Role: toneLooks[m.Tone].role}
 		}
 	}
 	widget.Lane(c, name, cells)
@@ -84,16 +103,19 @@ func (a *app) ticks() (ticks []widget.Tick) {
 }
 
 // cursorLines says what is under the cursor.
-func (a *app) cursorLines(width int) []widget.Line {
+func (a *app) cursorLines(width int, lanes []history.Lane) []widget.Line {
 	plot := &a.Snapshot.Plot
 	cells := plot.Window.Cells()
 	cell := cells.Column(a.Axis.Cursor)
 	items := []widget.Line{widget.Say(themes.Selected, " "+a.wallTime(cells.At(cell), cells.Step)+" ")}
 	for q := range drivers.Quantities {
-		if cell < 0 || cell >= cells.Columns || q == drivers.AverageCurrent {
+		if cell < 0 || cell >= cells.Columns || q == drivers.AverageCurrent || q == drivers.Gate {
 			continue
 		}
 		l, r := looks[q], plot.Series[q][2*cell].Join(plot.Series[q][2*cell+1])
+		if q == drivers.Duty {
+			l.symbol = "% duty"
+		}
 		switch {
 		case r.IsEmpty():
 		case l.number(float64(r.Min)) == l.number(float64(r.Max)):
@@ -106,8 +128,12 @@ func (a *app) cursorLines(width int) []widget.Line {
 		items = append(items, widget.Say(themes.Dim, "nothing was measured here"))
 	}
 	lines := widget.Flow(items, width)
-	if len(plot.Lanes) > 0 && plot.Lanes[0].Cursor != nil {
-		lines = append(lines, a.spanLine(plot.Lanes[0].Cursor))
+	for i, lane := range lanes { // of the other lanes, only what is out of the ordinary
+		if s := lane.Cursor; s != nil && i == 0 {
+			lines = append(lines, a.spanLine(s))
+		} else if s != nil && s.Tone != drivers.Quiet {
+			lines = append(lines, append(widget.Say(themes.Dim, lane.Name+" "), a.spanLine(s)...))
+		}
 	}
 	return lines
 }
@@ -117,7 +143,7 @@ func (a *app) spanLine(s *history.Span) widget.Line {
 	if s.Ongoing {
 		length += " so far"
 	}
-	line := widget.Say(toneLooks[s.Tone].role, markLabel(s.Mark)).
+	line := widget.Say(toneLooks[s.Tone].role, s.Mark.String()).
 		And(themes.Text, " from "+a.wallTime(s.Start, time.Second)+" for "+length)
 	if s.Totals != (history.Totals{}) {
 		line = line.And(themes.Text, "  "+strings.TrimSpace(signed(unit.AmpHour.Of(s.Totals.AmpHours)))+

@@ -10,6 +10,7 @@ type DS2770 struct {
 
 	currentTick, elapsedTick ticker
 	sense                    mean
+	switchings               []Switching
 	validFrom                time.Duration
 }
 
@@ -45,6 +46,20 @@ func (d *DS2770) CCLow() bool {
 	return d.charger.ccLow()
 }
 
+// Switching is a change of the CC pin by the charger itself.
+type Switching struct {
+	At time.Time
+	On bool
+}
+
+// TakeSwitchings returns the simulator's own record of the CC pin since the last call.
+func (d *DS2770) TakeSwitchings() []Switching {
+	defer d.inspect()()
+	taken := d.switchings
+	d.switchings = nil
+	return taken
+}
+
 func (d *DS2770) powerUp() {
 	d.charger = chargeController{chip: d, chargeVolts: d.charger.chargeVolts}
 	d.refresh()
@@ -77,7 +92,11 @@ func (d *DS2770) advance(to time.Duration) {
 		d.at += ds2770Conversion
 		d.pack.Cell.step(d.charger.current(), ds2770Conversion)
 		d.sense.add(d.pack.senseVolts(), ds2770Conversion)
-		d.convert()
+		wasOn := d.charger.ccLow()
+		if d.convert(); d.charger.ccLow() != wasOn {
+			const kept = 20_000
+			d.switchings = append(d.switchings[max(len(d.switchings)-kept, 0):], Switching{d.bench.start.Add(d.at), !wasOn})
+		}
 	}
 }
 

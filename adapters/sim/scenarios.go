@@ -32,6 +32,13 @@ func Scenarios() []Scenario {
 		{"ds2761", "a DS2761 alone, under a handset's load", func(b *Bench) { addWorkingDS2761(b) }},
 		{"ds2770", "a DS2770 alone, near the end of a lithium charge", addPulsingDS2770},
 		{"ds2786b", "a DS2786B behind a DS28E17, with the factory table on an NMC cell", addWorkingDS2786B},
+		{"lithium-charge", "a DS2770's whole lithium charge, from trickle to done: about 2 h", func(b *Bench) {
+			addChargingDS2770(b, LithiumCell(0.6, 0.0362), Steady(0.5), 0x02)
+		}},
+		{"nimh-charge", "a DS2770's NiMH charge, which ends on dT/dt: about 40 min", func(b *Bench) {
+			addChargingDS2770(b, NiMHStack(3, 1.6, 0.5), Repeating(Step{0, 2 * warmUp}, Step{1.5, 24 * time.Hour}), 0x03)
+		}},
+		{"ds2786b-learn", "a DS2786B that rests, charges, rests and learns its cell: about 2 h", addLearningDS2786B},
 		{"ds2715-charge", "a DS2715 that charges three NiMH cells from flat to done", func(b *Bench) { addDS2715(b, NiMHStack(3, 2, -0.04)) }},
 		{"ds2715-fault", "a DS2715 on a dead stack, which times out in pre-charge after 30 min", func(b *Bench) {
 			stack := NiMHStack(3, 2, 0)
@@ -89,8 +96,14 @@ func (m *Monitor) presetAccumulator() {
 func addPulsingDS2770(b *Bench) {
 	cell := LithiumCell(2.4, 0.989)
 	cell.Fast.Volts, cell.Slow.Volts, cell.Celsius = 0.011, 0.016, 27.4
-	d := b.AddDS2770(0x3D2C1B0A, GradeB, Pack{Cell: cell, Charger: Steady(0.7), NoiseCounts: benchNoise})
-	d.Program(0x31, 0x02) // CINI: the charge starts when the source is there
+	addChargingDS2770(b, cell, Steady(0.7), 0x02)
+}
+
+// addChargingDS2770 takes the status defaults: 02h starts a lithium charge as
+// soon as the source is there, and 03h a NiMH one.
+func addChargingDS2770(b *Bench, cell Cell, source Profile, status byte) {
+	d := b.AddDS2770(0x3D2C1B0A, GradeB, Pack{Cell: cell, Charger: source, NoiseCounts: benchNoise})
+	d.Program(0x31, status)
 	d.presetAccumulator()
 }
 
@@ -133,4 +146,19 @@ func addWorkingDS2786B(b *Bench) {
 // addDS2715 builds the datasheet's application circuit.
 func addDS2715(b *Bench, stack Cell) {
 	b.AddDS2413(0x2A9C58E3, b.NewDS2715(Charger{Stack: stack, Cells: 3, SenseOhms: 0.075, TimerOhms: 68_000, ClockError: 0.04}), false)
+}
+
+// addLearningDS2786B is told of 1 Ah, and has a cell of 0.85 Ah.
+func addLearningDS2786B(b *Bench) {
+	const rest, charge = 25 * time.Minute, 50 * time.Minute
+	d := b.NewDS2786B(Pack{
+		Cell: LithiumCell(0.85, 0.15), NoiseCounts: benchNoise,
+		Charger: Repeating(Step{0, rest}, Step{0.75, charge}, Step{0, 2*rest + charge}),
+		Load:    Repeating(Step{0, 3*rest + charge}, Step{0.75, charge}),
+	})
+	// The cell's own curve, at 0, 5, 10, 20, 40, 60, 85, 95 and 100 %.
+	d.Program(0x61, 10, 20, 40, 80, 120, 170, 190,
+		0x80, 0x50, 0xA2, 0x40, 0xAA, 0xB0, 0xB1, 0xF0, 0xBB, 0x30, 0xC4, 0xD0, 0xD0, 0x60, 0xD2, 0x00, 0xD6, 0xB0, 0x55)
+	d.SetVPROG(true)
+	b.AddDS28E17(0x06B4F127, d)
 }

@@ -16,13 +16,14 @@ const Snapshot drivers.State = "snapshot"
 var Chip = &drivers.Chip{
 	Name: "DS2755", About: "fuel gauge with snapshot and alarms", Family: 0x35,
 	Areas: areas, Registers: registers,
-	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.020), drivers.DividerSetting()},
+	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.020), drivers.DividerSetting(), ds27xx.CapacitySetting},
 	Polls: []drivers.Poll{
 		{Span: drivers.Span{First: 0x0C, Last: 0x0D}, Every: 3400 * time.Microsecond},
 		{Span: drivers.Span{First: 0x0C, Last: 0x11}, Every: 88 * time.Millisecond},
 		{Span: drivers.Span{First: 0x0C, Last: 0x1B}, Every: 220 * time.Millisecond},
 		{Span: drivers.Span{First: 0x01, Last: 0x0D}, Every: 220 * time.Millisecond},
 		{Span: drivers.Span{First: 0x80, Last: 0x85}, Every: 2 * time.Second},
+		ds27xx.TablePoll,
 	},
 	States: map[drivers.State]drivers.StateInfo{Snapshot: {Tone: drivers.Stalled}},
 	Gauges: func(s drivers.Settings) []drivers.Gauge {
@@ -44,9 +45,10 @@ func New(bus onewire.Bus, address onewire.Address, opts drivers.Opts) drivers.De
 type decoder struct {
 	settings drivers.Settings
 	state    drivers.State
+	load     drivers.Load
 }
 
-func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
+func (d decoder) Decode(at time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
 	r := drivers.Reading{
 		State: drivers.Flow(current.Counts(im), d.state),
 		Flags: []drivers.Flag{powerOnReset.Flag(im, "the chip has been without power", false)},
@@ -64,7 +66,7 @@ func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, driver
 		r.Held = drivers.SetOf(drivers.Voltage, drivers.Current, drivers.Temperature, drivers.AverageCurrent)
 		r.Note = "not measuring; it wakes when the cell is above 2.5 V"
 	}
-	d.state = r.State
+	d.state, d.load = r.State, ds27xx.AddRemaining(&r, at, im, d.settings, d.load)
 	return r, d
 }
 

@@ -13,12 +13,13 @@ import (
 var Chip = &drivers.Chip{
 	Name: "DS2761", About: "battery monitor with a Li+ protector", Family: 0x30,
 	Areas: areas, Registers: registers,
-	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.025), drivers.PartSetting(), drivers.DividerSetting()},
+	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.025), drivers.PartSetting(), drivers.DividerSetting(), ds27xx.CapacitySetting},
 	Polls: []drivers.Poll{
 		{Span: drivers.Span{First: 0x0C, Last: 0x0D}, Every: 3400 * time.Microsecond},
 		{Span: drivers.Span{First: 0x0C, Last: 0x11}, Every: 88 * time.Millisecond},
 		{Span: drivers.Span{First: 0x0C, Last: 0x19}, Every: 220 * time.Millisecond},
 		{Span: drivers.Span{First: 0x00, Last: 0x0D}, Every: 220 * time.Millisecond},
+		ds27xx.TablePoll,
 	},
 	Gauges:     gauges,
 	NewDecoder: func(s drivers.Settings) drivers.Decoder { return decoder{settings: s} },
@@ -41,11 +42,14 @@ func gauges(s drivers.Settings) []drivers.Gauge {
 }
 
 type decoder struct {
-	settings drivers.Settings
-	state    drivers.State
+	settings         drivers.Settings
+	state            drivers.State
+	conversions      [3]int
+	awakeWithBothOff bool
+	load             drivers.Load
 }
 
-func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
+func (d decoder) Decode(at time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
 	r := drivers.Reading{
 		State: drivers.Flow(current.Counts(im), d.state),
 		Flags: []drivers.Flag{
@@ -56,25 +60,30 @@ func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, driver
 			{Name: powerSwitch.Name, Meaning: "the power switch was pressed", Raised: !powerSwitch.IsSet(im)},
 		},
 		Switches: []drivers.Switch{
-			{Key: "charge_fet", Label: "charge FET", On: !chargePin.IsSet(im)},
-			{Key: "discharge_fet", Label: "discharge FET", On: !dischargePin.IsSet(im)},
+			{Key: "charge_fet", Label: "charge FET", Short: "chg FET", On: !chargePin.IsSet(im)},
+			{Key: "discharge_fet", Label: "discharge FET", Short: "dis FET", On: !dischargePin.IsSet(im)},
 		},
 	}
 	r.Measure(im, d.settings, ds27xx.Voltage, current, ds27xx.Accumulator, ds27xx.Temperature)
-	if asleep(im) {
+	conversions := [...]int{ds27xx.Voltage.Counts(im), current.Counts(im), ds27xx.Temperature.Counts(im)}
+	bothOff := chargePin.IsSet(im) && dischargePin.IsSet(im)
+	// A trip outlasts its flag if that is cleared, and a register that moves proves the chip awake.
+	stillAwake := d.awakeWithBothOff || d.state == drivers.Asleep && conversions != d.conversions
+	sleeping := asleep(im, stillAwake)
+	if d.conversions, d.awakeWithBothOff = conversions, bothOff && !sleeping; sleeping {
 		r.State, r.Held = drivers.Asleep, drivers.SetOf(drivers.Voltage, drivers.Current, drivers.Temperature)
 		r.Note = "not measuring; touch a charger to the pack or pull PS low to wake it"
 		if swapEnable.IsSet(im) {
 			r.Note = "not measuring; SWEN is set, so only SWAP or the PS pin wakes it"
 		}
 	}
-	d.state = r.State
+	d.state, d.load = r.State, ds27xx.AddRemaining(&r, at, im, d.settings, d.load)
 	return r, d
 }
 
 // asleep infers sleep, for which there is no bit: both FETs are off, and
 // nothing that an awake chip could be doing accounts for that.
-func asleep(im *drivers.Image) bool {
+func asleep(im *drivers.Image, stillAwake bool) bool {
 	const highestUndervoltage = 553 // counts: 2.7 V
 	volts := ds27xx.Voltage.Counts(im)
 	if volts == 0 { // never converted since power-up
@@ -85,6 +94,6 @@ func asleep(im *drivers.Image) bool {
 	}
 	chargeExplained := overvoltage.IsSet(im) || !chargeEnable.IsSet(im)
 	dischargeExplained := dischargeOvercurrent.IsSet(im) || !dischargeEnable.IsSet(im)
-	explained := chargeOvercurrent.IsSet(im) || chargeExplained && dischargeExplained
+	explained := stillAwake || chargeOvercurrent.IsSet(im) || chargeExplained && dischargeExplained
 	return !explained || undervoltage.IsSet(im) && volts <= highestUndervoltage
 }

@@ -20,12 +20,12 @@ const (
 	NiMHFast drivers.State = "nimh-fast"
 )
 
-// The charger's thresholds.
+// The charger's thresholds, in volts and °C.
 const (
 	lowBatteryVolts = 3.0
-	coldestStart    = 0
-	hottestStart    = 40
-	hottestCharge   = 50
+	ColdestStart    = 0
+	HottestStart    = 40
+	HottestCharge   = 50
 )
 
 const conversion = 55 * time.Millisecond
@@ -34,11 +34,12 @@ const conversion = 55 * time.Millisecond
 var Chip = &drivers.Chip{
 	Name: "DS2770", About: "battery monitor and charge controller", Family: 0x2E,
 	Areas: areas, Registers: registers,
-	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.025), drivers.PartSetting(), drivers.DividerSetting()},
+	Settings: []drivers.Setting{drivers.SenseResistorSetting(0.025), drivers.PartSetting(), drivers.DividerSetting(), ds27xx.CapacitySetting},
 	Polls: []drivers.Poll{
 		{Span: drivers.Span{First: 0x0C, Last: 0x0D}, Every: conversion, Urgent: conversion * 45 / 100, In: []drivers.State{Bulk, Pulse}},
 		{Span: drivers.Span{First: 0x0C, Last: 0x19}, Every: 2 * conversion},
 		{Span: drivers.Span{First: 0x01, Last: 0x0D}, Every: 4 * conversion},
+		ds27xx.TablePoll,
 	},
 	States: map[drivers.State]drivers.StateInfo{
 		Waiting:  {Tone: drivers.Stalled},
@@ -51,7 +52,7 @@ var Chip = &drivers.Chip{
 		return drivers.CellGauges(s, current,
 			[]drivers.Limit{{Name: "trickle", Amount: lowBatteryVolts}, {Name: "pulse", Amount: chargeVolts(s)}},
 			nil,
-			[]drivers.Limit{{Name: "start", Amount: coldestStart}, {Name: "start", Amount: hottestStart}, {Name: "stop", Amount: hottestCharge}})
+			[]drivers.Limit{{Name: "start", Amount: ColdestStart}, {Name: "start", Amount: HottestStart}, {Name: "stop", Amount: HottestCharge}})
 	},
 	NewDecoder: func(s drivers.Settings) drivers.Decoder { return decoder{settings: s} },
 }
@@ -64,27 +65,35 @@ func New(bus onewire.Bus, address onewire.Address, opts drivers.Opts) drivers.De
 	return ds27xx.New(Chip, bus, address, opts)
 }
 
-func chargeVolts(s drivers.Settings) float64 {
-	return [...]float64{drivers.PartA: 4.1, drivers.PartB: 4.2}[s.Choice(drivers.Part)]
-}
+// ChargeVolts is the voltage at which each part begins to pulse.
+var ChargeVolts = [...]float64{drivers.PartA: 4.1, drivers.PartB: 4.2}
+
+func chargeVolts(s drivers.Settings) float64 { return ChargeVolts[s.Choice(drivers.Part)] }
 
 type decoder struct {
 	settings drivers.Settings
-	state    drivers.State
+	// reachedAt is when the charge voltage was last seen.
+	reachedAt time.Time
+	load      drivers.Load
 }
 
-func (d decoder) Decode(_ time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
-	r := drivers.Reading{State: d.classify(im)}
+func (d decoder) Decode(at time.Time, im *drivers.Image) (drivers.Reading, drivers.Decoder) {
+	pinVolts := ds27xx.Voltage.Amount(im, d.settings) / d.settings.Amount(drivers.Divider)
+	if pinVolts >= chargeVolts(d.settings) {
+		d.reachedAt = at
+	}
+	// In a pulse charge the voltage is below the threshold for only a conversion at a time.
+	r := drivers.Reading{State: classify(im, pinVolts, at.Sub(d.reachedAt) < 15*time.Second)}
 	r.Measure(im, d.settings, ds27xx.Voltage, current, ds27xx.Accumulator, ds27xx.Temperature)
 	if r.State == Bulk || r.State == Pulse || r.State == NiMHFast {
-		r.AddDetail("charge_timer", "timer", chargeTimer.Value(chargeTimer.Counts(im), d.settings))
+		r.AddDetail("charge_timer", "timer left", chargeTimer.Value(chargeTimer.Counts(im), d.settings))
 	}
 	r.AddDetail("elapsed", "elapsed", elapsed.Value(elapsed.Counts(im), d.settings))
-	d.state = r.State
+	d.load = ds27xx.AddRemaining(&r, at, im, d.settings, d.load)
 	return r, d
 }
 
-func (d decoder) classify(im *drivers.Image) drivers.State {
+func classify(im *drivers.Image, pinVolts float64, atChargeVolts bool) drivers.State {
 	switch chargeStatus.Counts(im) {
 	case statusNoSource:
 		return NoSource
@@ -93,13 +102,12 @@ func (d decoder) classify(im *drivers.Image) drivers.State {
 	case statusDone:
 		return drivers.Done
 	}
-	pinVolts := ds27xx.Voltage.Amount(im, d.settings) / d.settings.Amount(drivers.Divider)
 	switch {
 	case pinVolts < lowBatteryVolts:
 		return Trickle
 	case chemistry.IsSet(im):
 		return NiMHFast
-	case pinVolts >= chargeVolts(d.settings), d.state == Pulse:
+	case atChargeVolts:
 		return Pulse
 	}
 	return Bulk

@@ -13,6 +13,7 @@ type decoder struct {
 	started  bool
 	state    drivers.State
 	load     drivers.Load
+	last     drivers.Image
 
 	// After ITEMP changes, 0Ah holds the other quantity until its next conversion.
 	temperatureMode bool
@@ -59,8 +60,27 @@ func (d decoder) Decode(at time.Time, im *drivers.Image) (drivers.Reading, drive
 			addInput(&r, n, input.Counts(im), d.settings)
 		}
 	}
-	d.started, d.state = true, r.State
+	if d.started {
+		r.Moment = d.moment(im)
+	}
+	d.started, d.state, d.last = true, r.State, *im
 	return r, d
+}
+
+// moment says what the gauge has just done. An OCV update that finds the same
+// charge as the last leaves no trace, and so is not seen.
+func (d decoder) moment(im *drivers.Image) drivers.Moment {
+	changed := func(f *drivers.Field) bool { return f.Counts(im) != f.Counts(&d.last) }
+	text := func(f *drivers.Field, im *drivers.Image) string { return f.Value(f.Counts(im), d.settings).Digits(4) }
+	switch {
+	case changed(initialVoltage), changed(powerOnReset) && powerOnReset.IsSet(im), changed(learnedCapacity) && !learnedCapacity.IsSet(im):
+		return drivers.Moment{Label: "reset", Text: "the gauge has restarted, and reloaded its table from EEPROM"}
+	case changed(learnedCapacity):
+		return drivers.Moment{Label: "learn", Text: "OCV update to " + text(lastOCV, im) + "; learned a capacity of " + text(learnedCapacity, im)}
+	case changed(lastOCV):
+		return drivers.Moment{Label: "OCV", Text: "OCV update: " + text(relativeCapacity, &d.last) + " → " + text(lastOCV, im)}
+	}
+	return drivers.Moment{}
 }
 
 // classify uses the chip's own threshold, with a count of hysteresis for noise.

@@ -28,7 +28,8 @@ var Chip = &drivers.Chip{
 		{Span: drivers.Span{First: 0x01, Last: 0x17}, Every: conversion * 9 / 10},
 		{Span: parameters, Every: 3 * time.Second},
 	},
-	States: map[drivers.State]drivers.StateInfo{Resting: {Tone: drivers.Quiet}},
+	MomentLane: "gauge",
+	States:     map[drivers.State]drivers.StateInfo{Resting: {Tone: drivers.Quiet}},
 	Gauges: func(s drivers.Settings) []drivers.Gauge {
 		return drivers.CellGauges(s, current, nil, nil, nil)
 	},

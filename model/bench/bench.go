@@ -22,8 +22,8 @@ type Link struct {
 
 // Bus is whatever devices can be found on.
 type Bus interface {
-	// Look takes one short step of a sweep for devices. When the sweep ends it
-	// returns all that it found, and the next call starts another.
+	// Look takes one short step of a sweep for devices, and returns what that step
+	// found. When the sweep ends it returns all, and the next call starts another.
 	Look() (found []Found, ended bool, err error)
 	// Warnings lists what the user should know about the bus.
 	Warnings() []string

@@ -85,7 +85,7 @@ func (w *worker) followInspection() {
 		if t.meter == nil {
 			continue
 		}
-		usual := len(t.info.Chip.Polls)
+		usual := len(t.info.Chip.PollsFor(t.info.Settings()))
 		t.polls, t.due = t.polls[:usual:usual], t.due[:usual]
 		if t.info.ID != id {
 			continue

@@ -12,10 +12,11 @@ import (
 type schedule struct {
 	lookAt       time.Time
 	urgentInARow int
+	hasUrgent    bool
 	pollTime     time.Duration // a running mean
 }
 
-const mostUrgentInARow = 3
+const mostUrgentInARow = 4
 
 // task is a poll of a device, a probe of an absent one or, with no device, a
 // step of the sweep.
@@ -47,7 +48,7 @@ func (s *schedule) pick(now time.Time, devices []*tracked) (next task, wait time
 			}
 		}
 	}
-	if urgent.device != nil && s.goesAhead(now, urgent, next) {
+	if s.hasUrgent = urgent.device != nil; s.hasUrgent && s.goesAhead(now, urgent, next) {
 		if wait = urgent.due.Sub(now); wait > 0 && next.due.After(now) {
 			return task{}, wait
 		}
@@ -59,6 +60,18 @@ func (s *schedule) pick(now time.Time, devices []*tracked) (next task, wait time
 	}
 	s.urgentInARow = 0
 	return widen(next, now), 0
+}
+
+// overdue returns an urgent poll, of any device but one, that should not wait.
+func overdue(now time.Time, devices []*tracked, except *tracked) (task, bool) {
+	for _, t := range devices {
+		for i, due := range t.due {
+			if _, urgent := t.polls[i].Period(t.state); urgent && t != except && t.present && !due.After(now) {
+				return task{t, i, due}, true
+			}
+		}
+	}
+	return task{}, false
 }
 
 // goesAhead decides between an urgent task and the most overdue other. Nothing
@@ -95,7 +108,7 @@ func (s *schedule) polled(t *tracked, span drivers.Span, start, end time.Time) {
 		every, urgent := p.Period(t.state)
 		due := start.Add(every)
 		// A poll that was a little late keeps its beat, so as not to fall behind the chip.
-		if onBeat := t.due[i].Add(every); !urgent && onBeat.Before(due) && onBeat.After(end) {
+		if onBeat := t.due[i].Add(every); onBeat.Before(due) && (onBeat.After(end) || urgent && onBeat.After(start.Add(-every))) {
 			due = onBeat
 		}
 		t.due[i] = due

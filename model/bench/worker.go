@@ -12,7 +12,9 @@ import (
 
 const (
 	betweenSweeps = time.Second
-	betweenPasses = 40 * time.Millisecond
+	// The passes of a sweep are spread over this long, so that it takes little of the bus.
+	sweepOver     = 2 * time.Second
+	betweenPasses = 40 * time.Millisecond  // at the least
 	betweenProbes = 500 * time.Millisecond // of an absent device
 
 	// A failed read is tried again this often, if that is quick enough for the
@@ -29,6 +31,8 @@ type worker struct {
 
 	devices    []*tracked
 	schedule   schedule
+	reading    *tracked // the device whose read is the latest within this step
+	yielding   bool
 	inspecting device.ID
 	swept      chan struct{}
 	jobs       chan func()
@@ -106,6 +110,7 @@ func (w *worker) firstSweep() {
 // step does the one thing that is most due, or says how long nothing is.
 func (w *worker) step() (wait time.Duration) {
 	w.followInspection()
+	w.reading = nil
 	start := w.opts.Clock.Now()
 	next, wait := w.schedule.pick(start, w.devices)
 	switch {
@@ -134,11 +139,17 @@ func (w *worker) look() bool {
 	if err != nil && w.opts.Clock.Now().Sub(start) > retryWithin {
 		w.lose(w.devices...)
 	}
-	w.schedule.lookAt = w.opts.Clock.Now().Add(betweenPasses)
+	pause := min(max(sweepOver/time.Duration(len(w.devices)+1), betweenPasses), betweenSweeps)
+	if w.schedule.hasUrgent {
+		pause *= 2
+	}
+	w.schedule.lookAt = w.opts.Clock.Now().Add(pause)
+	if ended || w.status.Swept { // the first sweep's devices keep the order that its end gives them
+		w.trackNew(found)
+	}
 	if !ended {
 		return false
 	}
-	w.schedule.lookAt = w.opts.Clock.Now().Add(betweenSweeps)
 	warnings := w.link.Bus.Warnings()
 	anyPresent := slices.ContainsFunc(w.devices, func(t *tracked) bool { return t.present && t.meter != nil })
 	w.publish(func(s *LinkStatus) {
@@ -148,11 +159,6 @@ func (w *worker) look() bool {
 			s.Errors++
 		}
 	})
-	for _, f := range found {
-		if !slices.ContainsFunc(w.devices, func(t *tracked) bool { return t.info.ID == f.ID }) {
-			w.devices = append(w.devices, w.track(f))
-		}
-	}
 	for _, t := range w.devices {
 		seen := slices.ContainsFunc(found, func(f Found) bool { return f.ID == t.info.ID })
 		if t.meter == nil && seen != t.present && (err == nil || !anyPresent) {
@@ -162,6 +168,14 @@ func (w *worker) look() bool {
 	return true
 }
 
+func (w *worker) trackNew(found []Found) {
+	for _, f := range found {
+		if !slices.ContainsFunc(w.devices, func(t *tracked) bool { return t.info.ID == f.ID }) {
+			w.devices = append(w.devices, w.track(f))
+		}
+	}
+}
+
 func (w *worker) track(f Found) *tracked {
 	info := device.Info{ID: f.ID, Link: w.link.Name, Simulated: w.link.Simulated, Given: f.Given, Hint: f.Hint}
 	if f.Device != nil {
@@ -169,10 +183,29 @@ func (w *worker) track(f Found) *tracked {
 	}
 	t := &tracked{info: w.opts.Profiles.Describe(info), device: f.Device, named: f.Named, probeAt: w.opts.Clock.Now()}
 	if f.Device != nil && w.opts.Only.Matches(t.info) {
-		t.meter = drivers.NewMeter(f.Device, t.info.Given, drivers.Opts{Clock: w.opts.Clock})
-		t.polls, t.due = info.Chip.Polls, make([]time.Time, len(info.Chip.Polls))
+		t.meter = drivers.NewMeter(polite{f.Device, w, t}, t.info.Given, drivers.Opts{Clock: w.opts.Clock})
+		t.polls = info.Chip.PollsFor(t.info.Settings())
+		t.due = make([]time.Time, len(t.polls))
 	}
 	return t
+}
+
+// polite is a device that lets an urgent poll in between the reads that confirm a value.
+type polite struct {
+	drivers.Device
+	worker  *worker
+	tracked *tracked
+}
+
+func (p polite) Read(addr drivers.Addr, buf []byte) error {
+	w, now := p.worker, p.worker.opts.Clock.Now()
+	if urgent, found := overdue(now, w.devices, p.tracked); found && w.reading == p.tracked && !w.yielding && w.status.Swept {
+		w.yielding = true
+		w.poll(urgent.device, urgent.poll, now)
+		w.yielding = false
+	}
+	w.reading = p.tracked
+	return p.Device.Read(addr, buf)
 }
 
 func (w *worker) markUnpolled(t *tracked, present bool) {
@@ -206,6 +239,7 @@ func (w *worker) poll(t *tracked, index int, start time.Time) {
 	span := t.polls[index].Span
 	sample, err := w.read(t, func() (drivers.Sample, error) { return t.meter.Poll(span) })
 	if err == nil {
+		t.present = true // an urgent poll in between may have given the bus up
 		w.emit(t, sample)
 		w.schedule.polled(t, span, start, sample.At)
 		return

@@ -37,8 +37,12 @@ func Wire(master wire.Master, c Config, clk clock.Clock) bench.Bus {
 
 func (b *wireBus) Look() (found []bench.Found, ended bool, err error) {
 	if !b.config.NoSearch {
+		known := len(b.walk.Found)
 		if err = b.walk.Step(b.master); !b.walk.Done() {
-			return nil, false, nil
+			for _, a := range b.walk.Found[known:] {
+				found = append(found, b.identify(a))
+			}
+			return found, false, nil
 		}
 	}
 	addresses, named := b.walk.Found, b.namedAddresses()
@@ -48,12 +52,7 @@ func (b *wireBus) Look() (found []bench.Found, ended bool, err error) {
 	}
 	b.walk = wire.Walk{}
 	for _, a := range slices.Concat(addresses, named) {
-		f := bench.Found{ID: device.ID(wire.Format(a)), Device: b.driverFor(a), Given: b.given[a]}
-		// With several buses, a named chip is listed only where it answers.
-		f.Named = slices.Contains(named, a) && b.config.wireCount() <= 1
-		if f.Device == nil && wire.Family(a) == ds2413.Family {
-			f.Hint = "a DS2413; if a DS2715's LEDs are on it, add --leds " + string(f.ID)
-		}
+		f := b.identify(a)
 		listed := slices.ContainsFunc(found, func(other bench.Found) bool { return other.ID == f.ID })
 		if !listed && (f.Device != nil || slices.Contains(addresses, a)) {
 			found = append(found, f)
@@ -64,6 +63,16 @@ func (b *wireBus) Look() (found []bench.Found, ended bool, err error) {
 		err = fmt.Errorf("%v: %w", b.master, fault)
 	}
 	return found, true, err
+}
+
+func (b *wireBus) identify(a onewire.Address) bench.Found {
+	f := bench.Found{ID: device.ID(wire.Format(a)), Device: b.driverFor(a), Given: b.given[a]}
+	// With several buses, a named chip is listed only where it answers.
+	f.Named = slices.Contains(b.namedAddresses(), a) && b.config.wireCount() <= 1
+	if f.Device == nil && wire.Family(a) == ds2413.Family {
+		f.Hint = "a DS2413; if a DS2715's LEDs are on it, add --leds " + string(f.ID)
+	}
+	return f
 }
 
 // place lists devices in the catalogue's order, which is steadier than the search's.

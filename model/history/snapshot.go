@@ -20,6 +20,8 @@ type Query struct {
 	Cursor time.Duration
 	// SparkColumns asks for a sparkline of each device.
 	SparkColumns int
+	// AllLanes asks for the lanes of each device.
+	AllLanes bool
 	// Memory asks for all of the device's memory to be polled.
 	Memory bool
 }
@@ -45,6 +47,7 @@ type Snapshot struct {
 	Links   []bench.LinkStatus
 	Devices []Device
 	Plot    Plot
+	Events  []Event // oldest first
 }
 
 // Device is how a device stands.
@@ -67,6 +70,7 @@ type Device struct {
 	ResetAt  time.Duration
 
 	Spark []Range
+	Lanes []Lane
 
 	// Image is the chip's memory, as far as it is Known.
 	Image drivers.Image

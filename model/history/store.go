@@ -20,6 +20,7 @@ type Store struct {
 	mu     sync.Mutex
 	tracks map[device.ID]*track
 	order  []*track
+	events []Event
 }
 
 // track is all that is kept of one device.
@@ -53,7 +54,14 @@ func (s *Store) Observe(sample bench.Sample) {
 		// Chips that packscope does not know go last.
 		slices.SortStableFunc(s.order, func(a, b *track) int { return a.rank() - b.rank() })
 	}
+	events := eventsBetween(t.Chip, &t.Reading, &sample.Reading, t.Absent)
 	t.observe(at, &sample)
+	for _, e := range events {
+		if e.At, e.Device = at, t.ID; t.Absent {
+			e.At = t.StateSince
+		}
+		s.events = InsertEvent(trimmed(s.events, mostEvents), e)
+	}
 }
 
 func (t *track) rank() int {
@@ -108,16 +116,16 @@ func (t *track) observe(at time.Duration, s *bench.Sample) {
 	}
 	changes := t.timeline.Changes
 	if change := ChangeOf(at, &s.Reading, t.counter.Totals); stateChanged || !change.Same(changes[len(changes)-1]) {
-		t.timeline.Changes = appendBounded(changes, change, mostChanges)
+		t.timeline.Changes = append(trimmed(changes, mostChanges), change)
 	}
 }
 
-// appendBounded drops the oldest quarter of a list that is full.
-func appendBounded[T any](list []T, item T, limit int) []T {
-	if len(list) >= limit {
-		list = slices.Delete(list, 0, limit/4)
+// trimmed drops the oldest quarter of a list that is full.
+func trimmed[T any](list []T, limit int) []T {
+	if len(list) < limit {
+		return list
 	}
-	return append(list, item)
+	return slices.Clone(list[limit/4:])
 }
 
 // Reset starts a device's extremes and totals again.
@@ -134,7 +142,7 @@ func (s *Store) Look(q Query) Snapshot {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	now := s.clock.Now()
-	snap := Snapshot{Now: now.Sub(s.origin)}
+	snap := Snapshot{Now: now.Sub(s.origin), Events: slices.Clip(s.events)}
 	snap.Origin = now.Add(-snap.Now)
 	for _, t := range s.order {
 		d := t.Device
@@ -146,6 +154,9 @@ func (s *Store) Look(q Query) Snapshot {
 			d.Spark = t.series[drivers.Voltage].columns(q.SparkWindow(snap.Now))
 		}
 		t.timeline.End, t.timeline.Totals = snap.Now, t.counter.Totals
+		if q.AllLanes {
+			d.Lanes = t.timeline.Lanes(q.Window(snap.Now).Cells(), q.Cursor, &d.Reading)
+		}
 		snap.Devices = append(snap.Devices, d)
 	}
 	if d := snap.Plotted(q); d != nil {

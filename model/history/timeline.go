@@ -15,6 +15,7 @@ type Change struct {
 	State    drivers.State
 	Faults   string // the names of the raised fault flags
 	Switches []drivers.Switch
+	Moment   string // the label of something that happened just then
 	Totals   Totals
 }
 
@@ -26,18 +27,26 @@ func ChangeOf(at time.Duration, r *drivers.Reading, totals Totals) Change {
 			faults = append(faults, f.Name)
 		}
 	}
-	return Change{at, r.State, strings.Join(faults, " "), r.Switches, totals}
+	return Change{at, r.State, strings.Join(faults, " "), r.Switches, r.Moment.Label, totals}
 }
 
 // Same reports whether two changes lead to the same condition.
 func (c Change) Same(other Change) bool {
-	return c.State == other.State && c.Faults == other.Faults && slices.Equal(c.Switches, other.Switches)
+	return c.State == other.State && c.Faults == other.Faults && c.Moment == other.Moment && slices.Equal(c.Switches, other.Switches)
 }
 
 // Mark is what a lane shows at one time. The zero value is nothing.
 type Mark struct {
 	Label string
 	drivers.StateInfo
+}
+
+// String is the label, with ~ before what is inferred and not read.
+func (m Mark) String() string {
+	if m.Inferred {
+		return "~" + m.Label
+	}
+	return m.Label
 }
 
 // Lane is one aspect of a device's condition along a window.
@@ -64,11 +73,12 @@ type Timeline struct {
 	Totals  Totals // at the end
 }
 
-// Lanes draws the state, and where the chip has them, its switches and faults.
+// Lanes draws the state, in which gaps in the link are "absent", and where the
+// chip has them, its switches, faults and moments.
 func (t *Timeline) Lanes(w Window, cursor time.Duration, r *drivers.Reading) []Lane {
-	lanes := []Lane{t.StateLane(w, cursor)}
+	lanes := []Lane{t.lane("state", w, cursor, func(c *Change) Mark { return Mark{string(c.State), t.Chip.Describe(c.State)} })}
 	for i, s := range r.Switches {
-		lanes = append(lanes, t.lane(s.Label, w, cursor, func(c *Change) Mark {
+		lanes = append(lanes, t.lane(s.Short, w, cursor, func(c *Change) Mark {
 			switch {
 			case i >= len(c.Switches):
 				return Mark{}
@@ -89,12 +99,12 @@ func (t *Timeline) Lanes(w Window, cursor time.Duration, r *drivers.Reading) []L
 			return Mark{c.Faults, drivers.StateInfo{Tone: drivers.Alarming}}
 		}))
 	}
+	if t.Chip != nil && t.Chip.MomentLane != "" {
+		lanes = append(lanes, t.lane(t.Chip.MomentLane, w, cursor, func(c *Change) Mark {
+			return Mark{c.Moment, drivers.StateInfo{Tone: drivers.Notable}}
+		}))
+	}
 	return lanes
-}
-
-// StateLane draws the state. Gaps in the link are the state "absent".
-func (t *Timeline) StateLane(w Window, cursor time.Duration) Lane {
-	return t.lane("state", w, cursor, func(c *Change) Mark { return Mark{string(c.State), t.Chip.Describe(c.State)} })
 }
 
 // indexAt finds the change in force at a time; -1 is before the first.

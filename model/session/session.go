@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -24,6 +25,8 @@ type Config struct {
 	Clock    clock.Clock
 	// StateFolder is where backups go.
 	StateFolder string
+	// Pins are the lines that DS2770s' CC pins are wired to.
+	Pins []Pin
 	// Only limits the session to some devices.
 	Only device.Selector
 	// Observe, if set, gets every sample on the goroutine of its bus.
@@ -32,9 +35,10 @@ type Config struct {
 
 // Session is a running bench and its history.
 type Session struct {
-	config  Config
-	bench   *bench.Bench
-	history *history.Store
+	config   Config
+	bench    *bench.Bench
+	history  *history.Store
+	refiners *refiners
 
 	operating sync.Mutex
 	closing   atomic.Bool
@@ -46,21 +50,28 @@ func Open(c Config) (*Session, error) {
 	if address, named := c.Only.Address(); named {
 		c.Connect.Addresses, c.Connect.NoSearch = append(c.Connect.Addresses, address), true
 	}
-	links, err := connect.Open(c.Connect, c.Clock)
+	refiners, err := openPins(c.Pins)
 	if err != nil {
 		return nil, err
 	}
-	return Start(links, c), nil
+	links, err := connect.Open(c.Connect, c.Clock)
+	if err != nil {
+		return nil, errors.Join(err, refiners.close())
+	}
+	return start(links, refiners, c), nil
 }
 
 // Start polls links that are open already.
-func Start(links []bench.Link, c Config) *Session {
-	s := &Session{config: c, history: history.NewStore(c.Clock)}
+func Start(links []bench.Link, c Config) *Session { return start(links, new(refiners), c) }
+
+func start(links []bench.Link, r *refiners, c Config) *Session {
+	s := &Session{config: c, refiners: r, history: history.NewStore(c.Clock)}
 	s.bench = bench.Start(links, bench.Options{Clock: c.Clock, Profiles: c.Profiles, Only: c.Only, Observe: s.observe})
 	return s
 }
 
 func (s *Session) observe(sample bench.Sample) {
+	s.refiners.of(sample.Device)(&sample.Sample)
 	s.history.Observe(sample)
 	if s.config.Observe != nil {
 		s.config.Observe(sample)
@@ -72,7 +83,7 @@ func (s *Session) Close() error {
 	s.closing.Store(true)
 	s.operating.Lock()
 	defer s.operating.Unlock()
-	return errors.Join(s.lastWords, s.bench.Close())
+	return errors.Join(s.lastWords, s.bench.Close(), s.refiners.close())
 }
 
 // Look answers a screen's query.
@@ -144,8 +155,20 @@ func (s *Session) Operate(id device.ID, consent edit.Consent, operation func(*ed
 		report, err = e.Run(operation)
 		return err
 	})
+	if report.Wrote {
+		lines := report.Lines
+		if err != nil {
+			lines = append(slices.Clip(lines), "Failed: "+err.Error())
+		}
+		for _, line := range lines {
+			s.Log(history.Event{Device: id, Kind: history.WriteEvent, Text: line})
+		}
+	}
 	return report, err
 }
+
+// Log adds an event to the history.
+func (s *Session) Log(e history.Event) { s.history.Log(e) }
 
 // StateFolder is where packscope keeps what it saves by itself.
 func StateFolder(getenv func(string) string) string {

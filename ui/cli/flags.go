@@ -21,6 +21,8 @@ import (
 type flags struct {
 	connect    connect.Config
 	addresses  []string
+	pins       []string
+	invertPins bool
 	leds       []string
 	i2cAddress string
 	settings   map[drivers.SettingName]*settingFlag
@@ -51,6 +53,8 @@ func (f *flags) declare(root *cobra.Command) {
 	set.IntSliceVar(&f.connect.I2C, "i2c", nil, "a DS2786B on I²C bus number `N`")
 	set.StringVar(&f.i2cAddress, "i2c-address", "", "the DS2786B's `ADDRESS`, if it is not 0x36")
 	set.StringArrayVar(&f.leds, "leds", nil, "a DS2715's LEDs on a DS2413 or on lines: `ADDRESS|LINE[,LINE]`")
+	set.StringArrayVar(&f.pins, "cc", nil, "a DS2770's CC pin, low when on, on `[DEVICE=]LINE`")
+	set.BoolVar(&f.invertPins, "cc-invert", false, "the CC line is high when on, as behind a transistor")
 	set.BoolVar(&f.connect.LongLine, "long-line", false, "flexible 1-Wire timing at 9600 baud, for long leads")
 	set.BoolVar(&f.connect.Overdrive, "overdrive", false, "talk to a DS2755 at overdrive speed; take other packs off")
 	set.StringArrayVar(&f.addresses, "device", nil, "a 1-Wire `ADDRESS` to use even if the search misses it")
@@ -81,6 +85,13 @@ func (p *program) sessionConfig(args []string) (c session.Config, err error) {
 	}
 	if c.Profiles, err = f.profiles(); err != nil {
 		return c, err
+	}
+	for _, text := range f.pins {
+		pin := session.Pin{Inverted: f.invertPins}
+		if pin.For, pin.Line, err = cutSelector(text); err != nil {
+			return c, usagef("--cc: %w", err)
+		}
+		c.Pins = append(c.Pins, pin)
 	}
 	if len(args) > 0 {
 		if c.Only, err = device.Select(args[0]); err != nil {
@@ -149,20 +160,25 @@ func (f *flags) profiles() (device.Profiles, error) {
 	return append(append(forAll, forChips...), forOne...), nil
 }
 
-func parseSetting(s drivers.Setting, text string) (profile device.Profile, err error) {
-	if i := strings.LastIndex(text, "="); i >= 0 {
-		if profile.For, err = device.Select(text[:i]); err != nil {
-			return profile, err
-		}
-		text = text[i+1:]
+// cutSelector splits [DEVICE=]VALUE. A mistyped device is refused, since it
+// would leave the default in force without a word.
+func cutSelector(text string) (selector device.Selector, value string, err error) {
+	i := strings.LastIndex(text, "=")
+	if selector, err = device.Select(text[:max(i, 0)]); err != nil {
+		return selector, "", err
 	}
-	// A mistyped device would leave the default in force without a word.
-	_, isAddress := profile.For.Address()
-	switch chip := profile.For.Chip(); {
-	case chip != nil && !chip.Takes(s.Name):
+	if _, isAddress := selector.Address(); !isAddress && !selector.IsAll() && selector.Chip() == nil && !selector.IsByConnection() {
+		return selector, "", fmt.Errorf("%q is neither a chip nor an address", selector)
+	}
+	return selector, text[i+1:], nil
+}
+
+func parseSetting(s drivers.Setting, text string) (profile device.Profile, err error) {
+	if profile.For, text, err = cutSelector(text); err != nil {
+		return profile, err
+	}
+	if chip := profile.For.Chip(); chip != nil && !chip.Takes(s.Name) {
 		return profile, fmt.Errorf("the %s has no such setting", chip.Name)
-	case chip == nil && !isAddress && !profile.For.IsAll() && !profile.For.IsByConnection():
-		return profile, fmt.Errorf("%q is neither a chip nor an address", profile.For)
 	}
 	amount, err := s.Parse(text)
 	profile.Given = drivers.Given{s.Name: amount}

@@ -65,7 +65,7 @@ func scanLine(s bench.Sample) string {
 func (p *program) readCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "read [DEVICE]", Short: "Take one reading of each device", Args: asInUse}
 	asCSV := declareCSV(cmd)
-	patience := duration(5 * time.Second)
+	patience := duration(8 * time.Second)
 	cmd.Flags().Var(&patience, "wait", "how long to watch for a DS2715's state or a DS2770's duty")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := p.checkFormat(*asCSV); err != nil {

@@ -70,6 +70,8 @@ func addReading(o *object, s bench.Sample) {
 			o.number(q.Key(), m.Amount)
 		}
 	}
+	o.text("duty_source", string(s.DutySource))
+	o.text("likely_cause", s.Cause)
 	if keys := overRange(s); keys != nil {
 		o.texts("over_range", keys)
 	}
@@ -95,7 +97,7 @@ func sampleHeadings() []string {
 	for q := range drivers.Quantities {
 		headings = append(headings, q.Key())
 	}
-	return append(headings, "flags", "over_range", "simulated")
+	return append(headings, "duty_source", "flags", "over_range", "simulated")
 }
 
 func sampleRow(s bench.Sample) []string {
@@ -105,7 +107,7 @@ func sampleRow(s bench.Sample) []string {
 			row[len(row)-1] = numberText(s.Measures[q].Amount)
 		}
 	}
-	return append(row, strings.Join(s.Raised(), " "), strings.Join(overRange(s), " "), fmt.Sprint(s.Device.Simulated))
+	return append(row, string(s.DutySource), strings.Join(s.Raised(), " "), strings.Join(overRange(s), " "), fmt.Sprint(s.Device.Simulated))
 }
 
 // spreadsheetText keeps a user's text from being taken for a formula.
@@ -138,7 +140,7 @@ var columnFormats = []struct {
 	factor   float64
 }{
 	{drivers.Voltage, "%6.3f V", 1}, {drivers.Current, "%+7.4f A", 1}, {drivers.Temperature, "%7.3f °C", 1},
-	{drivers.Charge, "%7.2f mAh", 1000}, {drivers.StateOfCharge, "%5.1f %%", 1},
+	{drivers.Charge, "%7.2f mAh", 1000}, {drivers.StateOfCharge, "%5.1f %%", 1}, {drivers.Duty, "duty %4.1f %%", 100},
 }
 
 // sampleLine is a sample on one line.
@@ -150,6 +152,9 @@ func sampleLine(s bench.Sample) string {
 		} else if m.Known {
 			parts = append(parts, fmt.Sprintf(c.format, m.Amount*c.factor))
 		}
+	}
+	if s.DutySource != "" {
+		parts = append(parts, "("+string(s.DutySource)+")")
 	}
 	parts = append(parts, s.Raised()...)
 	if s.Device.Name != "" {
@@ -180,10 +185,14 @@ func sampleBlock(s bench.Sample) string {
 	}
 	line("state", state)
 	for q := range drivers.Quantities {
-		if m := s.Measures[q]; m.OverRange {
-			line(strings.ToLower(q.String()), "over range ("+q.Unit().Of(m.Amount).String()+")")
-		} else if m.Known {
-			line(strings.ToLower(q.String()), q.Unit().Of(m.Amount).String())
+		switch m, label := s.Measures[q], strings.ToLower(q.String()[:1])+q.String()[1:]; {
+		case !m.Known, q == drivers.Gate:
+		case m.OverRange:
+			line(label, "over range ("+q.Unit().Of(m.Amount).String()+")")
+		case q == drivers.Duty:
+			line(label, fmt.Sprintf("%.1f %%, from the %s", 100*m.Amount, s.DutySource))
+		default:
+			line(label, q.Unit().Of(m.Amount).String())
 		}
 	}
 	for _, f := range s.Flags {

@@ -103,21 +103,34 @@ type Chart struct {
 	Role    themes.Role
 	Columns []Extent // two to a cell
 	MinStep float64
-	// Include is an extent that the scale must hold besides the data, if set.
-	Include *Extent
+	// Marks are values that get a dotted line, and that the scale always holds.
+	Marks []float64
+	// Levels, if set, makes it the waveform of a switch, and names its 0 and 1.
+	Levels *[2]string
 }
 
 // Draw fills the canvas.
 func (ch Chart) Draw(c Canvas) {
 	all := extentOf(ch.Columns)
 	known := !all.IsEmpty()
-	if ch.Include != nil {
-		all = extentOf([]Extent{all, *ch.Include})
+	for _, mark := range ch.Marks {
+		all = Extent{min(all.Min, mark), max(all.Max, mark)}
 	}
 	scale := NewScale(all, c.Height, ch.MinStep)
 	gutter := c.TakeLeft(Gutter)
-	scale.DrawLabels(gutter, known, ch.Role)
-	gutter.Text(1, 0, ch.Name, ch.Role)
+	scale.DrawLabels(gutter, known && ch.Levels == nil, ch.Role)
+	if gutter.Text(1, 0, ch.Name, ch.Role); ch.Levels != nil {
+		scale = Scale{Step: 1 / float64(max(c.Height-1, 1)), Rows: c.Height}
+		gutter.Right(Gutter-1, c.Height-1, ch.Levels[0], themes.Dim)
+		gutter.Right(Gutter-1, 0, ch.Levels[1], themes.Dim)
+	}
+	for _, mark := range ch.Marks {
+		dotted := NewDots(c)
+		for x := 0; x < 2*c.Width; x += 4 {
+			dotted.grid.Set(image.Pt(x, scale.Dot(mark)))
+		}
+		dotted.Draw(c, themes.Dim)
+	}
 	dots, previous := NewDots(c), Extent{1, 0}
 	for x, column := range ch.Columns {
 		if drawn := column; !column.IsEmpty() {

@@ -1,6 +1,10 @@
 package widget
 
-import "github.com/packscope/packscope/themes"
+import (
+	"slices"
+
+	"github.com/packscope/packscope/themes"
+)
 
 // Stretch is what a lane shows in one cell. With no Fill, it shows nothing.
 type Stretch struct {
@@ -23,10 +27,14 @@ func Lane(c Canvas, name string, cells []Stretch) {
 		}
 		if label := " " + s.Label + " "; s.Label != "" && end-start >= Width(label)+2 {
 			c.Text(start+1, 0, label, s.Role)
+		} else if after := cells[end:min(end+Width(label), len(cells))]; s.Label != "" && len(after) == Width(label) && !slices.ContainsFunc(after, isDrawn) {
+			c.Text(end, 0, label, s.Role) // a moment is named beside its mark
 		}
 		start = end
 	}
 }
+
+func isDrawn(s Stretch) bool { return s.Fill != 0 }
 
 // Tick is a label on a horizontal axis.
 type Tick struct {

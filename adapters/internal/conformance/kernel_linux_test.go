@@ -166,7 +166,7 @@ func TestTheProgramOnTheKernelsBuses(t *testing.T) {
 	r.setLine(t, 2, 1, 0)
 	r.setLine(t, 3, 0, 0)
 	w.chips[3].Plug(false)
-	out := shell(t, "packscope --w1 1 --i2c 0 --leds RIG2,RIG3 read --json --wait 30s")
+	out := shell(t, "packscope --w1 1 --i2c 0 --leds RIG2,RIG3 --cc RIG4 read --json --wait 30s")
 	for _, want := range []string{
 		`"chip":"DS2755","state":"discharging"`, `"chip":"DS2761","state":"discharging"`, `"chip":"DS2770","state":"no-source"`,
 		`"id":"i2c-0:36","chip":"DS2786B","state":"discharging"`, `"id":"leds:RIG2","chip":"DS2715","state":"done"`,
