@@ -27,6 +27,15 @@ type Lockable interface {
 	Lock(block int) error
 }
 
+// Burner is a Writer whose EEPROM needs a programming voltage and a timed pulse.
+type Burner interface {
+	Writer
+	// Rehearse refuses a bus that cannot keep the pulse's timing. It changes nothing.
+	Rehearse() error
+	// Burn stores shadow RAM, and says how long the pulse was.
+	Burn() (time.Duration, error)
+}
+
 // Action is something that a chip can be told to do.
 type Action struct {
 	Name string

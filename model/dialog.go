@@ -92,7 +92,7 @@ func (m *Model) onDialog(i Intent) tea.Cmd {
 		m.Dialog = nil
 		cmd, err := d.accept(m, &d)
 		if err != nil {
-			d.Problem, m.Dialog = err.Error(), &d
+			d.Problem, m.Dialog, cmd = err.Error(), &d, nil
 		}
 		return cmd
 	default:

@@ -75,16 +75,21 @@ func (m *Model) askToLock(info *device.Info, block int, c edit.Contents) {
 		body = append(body, Paragraph{"Frozen with it: " + strings.Join(frozen, ", "), Plain})
 	}
 	title := fmt.Sprintf("Lock block %d", block)
+	body = append(body, Paragraph{"This cannot be undone: these bytes can never be written again.", Caution})
+	m.askForAddress(title+" for ever", "Lock", body, info, func(typed string) operation {
+		return operation{title: title, device: info, run: func(e *edit.Editor) error { return e.Lock(block, typed, c.Stored) }}
+	})
+}
+
+// askForAddress opens a dialog that only the chip's address and a deliberate Enter can pass.
+func (m *Model) askForAddress(title, button string, body []Paragraph, info *device.Info, confirmed func(typed string) operation) {
 	m.Dialog = &Dialog{
-		Title: title + " for ever", Danger: true, Confirm: "Lock", deliberate: true,
-		Body:  append(body, Paragraph{"This cannot be undone: these bytes can never be written again.", Caution}),
-		Input: &Input{Label: "Type " + string(info.ID)},
+		Title: title, Danger: true, Body: body, Input: &Input{Label: "Type " + string(info.ID)}, Confirm: button, deliberate: true,
 		accept: func(m *Model, d *Dialog) (tea.Cmd, error) {
-			typed := d.Input.Text
-			if !edit.Confirms(typed, info) {
+			if !edit.Confirms(d.Input.Text, info) {
 				return nil, errors.New("that is not the chip's address")
 			}
-			return m.operate(operation{title: title, device: info, run: func(e *edit.Editor) error { return e.Lock(block, typed, c.Stored) }}), nil
+			return m.operate(confirmed(d.Input.Text)), nil
 		},
 	}
 }

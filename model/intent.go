@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/packscope/packscope/model/ocv"
 )
 
 // Screen is one of the program's screens. Its digit is its value plus one.
@@ -36,7 +38,7 @@ func (m *Model) Offers(s Screen) bool {
 	case RegistersScreen:
 		return m.CanOperate()
 	default:
-		return false
+		return m.CanOperate() && m.Device().Chip == ocv.Chip
 	}
 }
 
@@ -106,6 +108,12 @@ const (
 	Recall
 	Lock
 
+	Factory
+	Fit
+	Load
+	Save
+	Burn
+
 	Show
 )
 
@@ -139,6 +147,9 @@ func (m *Model) intend(i Intent) tea.Cmd {
 		return m.show(BenchScreen)
 	case m.Screen == RegistersScreen:
 		m.onRegisters(i)
+		return nil
+	case m.Screen == OCVScreen:
+		m.onTable(i)
 		return nil
 	case m.Screen == EventsScreen:
 		return m.onEvents(i)

@@ -32,6 +32,8 @@ type Operator interface {
 type Config struct {
 	// Clock paces the screen. It runs in real time even when the bench does not.
 	Clock clock.Clock
+	// Home is what ~ stands for in a file's name.
+	Home string
 	// Source may be nil; then the user picks one of Choices, and Connect opens it.
 	Source  Source
 	Choices func() []connect.Choice
@@ -52,6 +54,7 @@ type Model struct {
 	Busy string
 	Hex  Hex
 
+	OCV OCVEditor
 	// Stacked makes the Charge screen show all devices.
 	Stacked bool
 
@@ -108,6 +111,7 @@ func (m *Model) Device() *history.Device {
 // Update is the only place where the model changes.
 func (m Model) Update(msg tea.Msg) (Model, tea.Cmd) {
 	cmd := m.update(msg)
+	m.judgeTable()
 	return m, cmd
 }
 
@@ -119,6 +123,10 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 	case Typed:
 		m.Notice = Notice{}
 		m.typed(rune(msg))
+	case loaded:
+		m.takeTable(msg)
+	case saved:
+		m.report(msg.err, msg.text)
 	case finished:
 		return m.finish(msg)
 	case Room:

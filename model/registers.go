@@ -103,7 +103,7 @@ func (m *Model) onRegisters(i Intent) {
 	case Discard:
 		draft.stage(edit.Patch{})
 	case Review:
-		m.review()
+		m.review((*edit.Editor).Write)
 	case Commit, Recall, Lock:
 		m.onBlock(i)
 	default:
@@ -231,10 +231,10 @@ func (m *Model) askPlace() {
 	})
 }
 
-func (m *Model) review() {
+func (m *Model) review(write func(*edit.Editor, *edit.Patch) error) {
 	d, patch := m.Device(), m.Draft().Staged
 	if patch.IsEmpty() {
-		m.fail(errors.New("nothing is staged. Type hex after Enter, flip a bit with space, or enter a value with v"))
+		m.fail(errors.New("nothing is staged; ? lists the keys that edit"))
 		return
 	}
 	if err := patch.Refusal(d.Chip, &d.Image); err != nil {
@@ -247,7 +247,7 @@ func (m *Model) review() {
 	}
 	op := operation{
 		title: "Write", device: d.Info,
-		run:  func(e *edit.Editor) error { return e.Write(&patch) },
+		run:  func(e *edit.Editor) error { return write(e, &patch) },
 		then: func(m *Model) { m.draftOf(d.ID).sent(&patch) },
 	}
 	m.confirm("Write to "+d.String(), "Write", body, func(m *Model) tea.Cmd { return m.operate(op) })

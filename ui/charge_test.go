@@ -38,7 +38,7 @@ func TestCharge(t *testing.T) {
 			d.press("up")
 		}
 		d.press("down", "down", "enter")
-		d.expect(`\[2 Live\]`, "HELD", `faults DOC from 00:00:06 for 1\d\.?\d* s`)
+		d.expect(`\[2 Live\]`, "HELD", `faults DOC from 00:00:06 for 7\.\d+ s`)
 	})
 }
 

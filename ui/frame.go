@@ -51,6 +51,8 @@ func (a *app) drawScreen(c widget.Canvas) {
 		a.drawBench(c, d)
 	case a.Screen == model.ChargeScreen:
 		a.drawCharge(c, d)
+	case a.Screen == model.OCVScreen:
+		a.drawOCV(c, d)
 	case a.Screen == model.EventsScreen:
 		a.drawEvents(c)
 	case a.Screen == model.RegistersScreen:
@@ -194,6 +196,7 @@ var screenHelp = [model.ScreenCount]string{
 	model.ChargeScreen:    "~ marks what is inferred, not read. Where several spans share a column, the one most worth noticing is drawn, so a short fault shows at any zoom.",
 	model.EventsScreen:    "Every change of state, fault, gap and write, of all devices. ~ marks what is inferred, not read.",
 	model.RegistersScreen: "An edit takes three steps: it is staged here (*), written to shadow RAM (+), then committed to EEPROM. Undefined bits show as 0, reserved bytes as ··.",
+	model.OCVScreen:       "What is applied lasts until the gauge's next reset; only a burn keeps it.",
 	model.LiveScreen: "┊ on a gauge is a limit of the chip's own. A column of a chart spans its least and greatest value; a gap is a time with no reading. " +
 		"~ marks what is inferred, not read. An assumed setting is a default: give the real one with its flag, such as --rsense 20m.",
 }

@@ -76,6 +76,18 @@ var (
 			bind("enter", "show", "show that moment on the charts", keys("enter"), model.Accept),
 			bind("n", "note", "add a note on the selected device", keys("n"), model.AddNote),
 		},
+		model.OCVScreen: {
+			bind("↑/↓", "", "choose a point or a parameter", keys("up", "k", "down", "j"), model.Up, model.Up, model.Down, model.Down),
+			bind("←/→", "nudge", "nudge it by one register step; with shift, or [ and ], by ten", keys("left", "right", "shift+left", "[", "shift+right", "]"),
+				model.Left, model.Right, model.PanEarlier, model.PanEarlier, model.PanLater, model.PanLater),
+			bind("space", "V/%", "switch between a point's voltage and its charge", keys(" "), model.ToggleBit),
+			bind("enter", "type", "type a value, with its unit", keys("enter", "v"), model.Accept),
+			bind("u", "undo", "undo; U drops all that is staged", keys("u", "U"), model.Undo, model.Discard),
+			bind("w", "apply", "review, then write to shadow RAM and recalculate", keys("w"), model.Review),
+			bind("B", "burn", "burn shadow RAM into EEPROM", keys("B"), model.Burn),
+			bind("f F", "", "fit to a measured cell; F stages the factory table", keys("f", "F"), model.Fit, model.Factory),
+			bind("l s", "", "load or save a table", keys("l", "s"), model.Load, model.Save),
+		},
 		model.RegistersScreen: {
 			arrowKeys,
 			bind("enter", "hex", "type bytes in hex; a paste of hex works too", keys("enter", "i"), model.Accept),
@@ -105,7 +117,7 @@ func (a *app) screenBindings() []binding {
 		return slices.Concat(pickerKeys, []binding{themeKey, helpKey, quitKey})
 	}
 	all := slices.Concat([]binding{deviceKey}, screenKeys[a.Screen])
-	if a.Screen == model.RegistersScreen { // its own keys need the last line more
+	if a.Screen == model.RegistersScreen || a.Screen == model.OCVScreen { // their own keys need the last line more
 		all[0].SetHelp("tab", "")
 	}
 	if a.CanOperate() {

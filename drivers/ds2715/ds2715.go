@@ -61,6 +61,9 @@ type dev struct {
 	// fitting is the pattern that has fitted, without a break, from since.
 	fitting pattern
 	since   time.Time
+	certain bool
+	// named is the last pattern that was certain.
+	named pattern
 }
 
 // New returns a handle to a DS2715.
@@ -78,13 +81,15 @@ func (d *dev) Read(_ drivers.Addr, buf []byte) error {
 	if len(d.looks) == 0 {
 		return nil
 	}
-	// A pattern that has just ended can fit once more, for a look or two.
-	const settle = 300 * time.Millisecond
-	now := d.looks[len(d.looks)-1].At
-	if p := recognise(d.looks); p != d.fitting {
-		d.fitting, d.since = p, now
-	} else if now.Sub(d.since) >= settle {
-		buf[0] = byte(p)
+	now, p, settle := d.looks[len(d.looks)-1].At, recognise(d.looks), 300*time.Millisecond
+	if p == d.named {
+		settle = 700 * time.Millisecond // a blink that has just ended can fit again for half a period
+	}
+	switch held := now.Sub(d.since); {
+	case p != d.fitting:
+		d.fitting, d.since, d.certain = p, now, false
+	case p != uncertain && (d.certain || held >= settle):
+		buf[0], d.named, d.certain = byte(p), p, true
 	}
 	return nil
 }

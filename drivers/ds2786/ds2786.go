@@ -42,8 +42,9 @@ type dev struct {
 	bus     i2c.Bus
 	address uint16
 	// other is where the gauge may be instead, once its address has been written.
-	other uint16
-	clock drivers.Clock
+	other     uint16
+	copyPause time.Duration // as the last rehearsal found
+	clock     drivers.Clock
 }
 
 var _ drivers.Writer = (*dev)(nil)

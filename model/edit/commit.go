@@ -138,14 +138,14 @@ func (e *Editor) Inspect(n int) (c Contents, err error) {
 	}
 	e.tell(RecallEffects(e.chip, n))
 	e.committing = true
-	e.about("The EEPROM of block %d is unchanged and not locked, but its shadow RAM may have lost your edits.", n)
+	e.about("The EEPROM of block %d is as it was, but its shadow RAM may have lost your edits.", n)
 	if c.Stored, err = e.recall(n, c.keep, c.live); err != nil {
 		return c, err
 	}
 	if err := e.writeShadow(n, c.Stored, c.Shadow); err != nil {
 		return c, err
 	}
-	e.about("The EEPROM of block %d is unchanged and not locked, and its shadow RAM is as it was.", n)
+	e.about("The EEPROM of block %d is as it was, and so is its shadow RAM.", n)
 	return c, nil
 }
 
@@ -155,12 +155,22 @@ func (e *Editor) Commit(n int) error {
 	if err != nil {
 		return err
 	}
-	return e.store(n, func() error { return chip.Copy(n) }, errors.New("the EEPROM did not take the new bytes; is the cell above 2.5 V?"))
+	return e.store(n, programmer{
+		rehearse: func() error { return nil },
+		program:  func() error { return chip.Copy(n) },
+		notTaken: errors.New("the EEPROM did not take the new bytes; is the cell above 2.5 V?"),
+	})
 }
 
-// store is a commit or a burn: whichever way copy programs the EEPROM, the
+// programmer is a way to get shadow RAM into EEPROM.
+type programmer struct {
+	rehearse, program func() error
+	notTaken          error
+}
+
+// store is a commit or a burn: whichever way the EEPROM is programmed, the
 // steps before and after are the same.
-func (e *Editor) store(n int, program func() error, notTaken error) error {
+func (e *Editor) store(n int, how programmer) error {
 	c, err := e.Inspect(n)
 	if err != nil {
 		return err
@@ -179,6 +189,9 @@ func (e *Editor) store(n int, program func() error, notTaken error) error {
 	if err := e.agree(Hazards(e.chip, c.Stored, c.Shadow)); err != nil {
 		return err
 	}
+	if err := how.rehearse(); err != nil {
+		return err
+	}
 	if err := e.saveBackup(n, c); err != nil {
 		return err
 	}
@@ -189,7 +202,7 @@ func (e *Editor) store(n int, program func() error, notTaken error) error {
 		}
 	}
 	e.about("Block %d may or may not be in EEPROM: the copy was begun but not proved. Check it with recall and diff.", n)
-	if err := program(); err != nil {
+	if err := how.program(); err != nil {
 		return err
 	}
 	stored, err := e.recall(n, c.keep, c.live)
@@ -197,7 +210,7 @@ func (e *Editor) store(n int, program func() error, notTaken error) error {
 		return err
 	}
 	if !bytes.Equal(stored.Bytes(block.Span), c.Shadow.Bytes(block.Span)) {
-		return e.failedToStore(n, stored, c, notTaken)
+		return e.failedToStore(n, stored, c, how.notTaken)
 	}
 	e.sayChanges(c.Stored, stored, block.Span)
 	e.Say("Block %d is in EEPROM, as a recall has proved. What it held before is in %s.", n, e.report.Backups[len(e.report.Backups)-1])

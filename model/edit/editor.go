@@ -33,10 +33,10 @@ type Report struct {
 	Wrote bool
 	// Backups are the files in which what the EEPROM held was saved.
 	Backups []string
-	// Written holds the shadow RAM that was changed and not committed, with its
-	// bytes from before; Settled are the blocks whose shadow now equals EEPROM.
-	Written Patch
-	Settled []int
+	// Shadow holds the bytes of shadow RAM that were written, and Written what
+	// they were before. Settled are the blocks whose shadow now equals EEPROM.
+	Shadow, Written Patch
+	Settled         []int
 }
 
 // HazardError refuses a change until the user has agreed to what it will do.

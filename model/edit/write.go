@@ -148,8 +148,9 @@ func (e *Editor) registersOf(p *Patch) (spans []drivers.Span) {
 func (e *Editor) writeShadow(block int, held, wanted *drivers.Image) error {
 	span := e.chip.Blocks()[block].Span
 	for addr := range span.Addrs {
-		if held[addr] != wanted[addr] && e.report.Written.Mask[addr] == 0 {
-			e.report.Written.SetBits(addr, 0xFF, held[addr])
+		if held[addr] != wanted[addr] {
+			e.report.Written.SetBits(addr, ^e.report.Written.Mask[addr], held[addr])
+			e.report.Shadow.SetBits(addr, 0xFF, wanted[addr])
 		}
 	}
 	for try := 0; !bytes.Equal(held.Bytes(span), wanted.Bytes(span)); try++ {

@@ -39,6 +39,7 @@ type Session struct {
 	bench    *bench.Bench
 	history  *history.Store
 	refiners *refiners
+	shadows  shadowGuard
 
 	operating sync.Mutex
 	closing   atomic.Bool
@@ -72,6 +73,7 @@ func start(links []bench.Link, r *refiners, c Config) *Session {
 
 func (s *Session) observe(sample bench.Sample) {
 	s.refiners.of(sample.Device)(&sample.Sample)
+	s.shadows.check(sample.Device.ID, &sample.Sample)
 	s.history.Observe(sample)
 	if s.config.Observe != nil {
 		s.config.Observe(sample)
@@ -153,6 +155,7 @@ func (s *Session) Operate(id device.ID, consent edit.Consent, operation func(*ed
 			return err
 		}
 		report, err = e.Run(operation)
+		s.shadows.note(job.Info, &report)
 		return err
 	})
 	if report.Wrote {

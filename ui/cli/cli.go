@@ -92,7 +92,7 @@ only one is present (ds2761), an address (30.5D5A4A030000), or a given name.`,
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	p.flags.declare(root)
 	root.AddCommand(p.scanCommand(), p.readCommand(), p.watchCommand(), p.dumpCommand(), p.getCommand(), p.setCommand(),
-		p.commitCommand(), p.recallCommand(), p.lockCommand(), p.backupCommand(), p.diffCommand(), p.restoreCommand(), p.doCommand(), p.simCommand())
+		p.commitCommand(), p.recallCommand(), p.lockCommand(), p.backupCommand(), p.diffCommand(), p.restoreCommand(), p.doCommand(), p.ocvCommand(), p.simCommand())
 	return root
 }
 

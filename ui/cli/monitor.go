@@ -24,6 +24,7 @@ func (p *program) screenOptions() (opts ui.Options, err error) {
 			"For a pipe or a script there are 'packscope read' and 'packscope watch', with --json or --csv")
 	}
 	opts.In, opts.Out, opts.Abilities, opts.Model.Clock = in, out, p.abilities(), p.Clock
+	opts.Model.Home = p.Getenv("HOME")
 	return opts, nil
 }
 
