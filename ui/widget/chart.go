@@ -41,7 +41,7 @@ func NewScale(e Extent, rows int, minStep float64) Scale {
 		return Scale{Step: minStep, Rows: rows}
 	}
 	for decade := math.Pow(10, math.Floor(math.Log10(minStep))); ; decade *= 10 {
-		for _, digit := range []float64{1, 2, 3, 4, 5, 6, 8} {
+		for _, digit := range []float64{1, 1.5, 2, 3, 4, 5, 6, 8} {
 			step := digit * decade
 			low, high := math.Round(e.Min/step), math.Round(e.Max/step)
 			if spare := float64(rows-1) - (high - low); step >= minStep*0.999 && spare >= 0 {
@@ -60,7 +60,10 @@ func (s Scale) Dot(value float64) int {
 // DrawLabels fills a gutter with the axis and its labels. The axis has a corner
 // at its top, which parts it from the chart above.
 func (s Scale) DrawLabels(gutter Canvas, labelled bool, role themes.Role) {
-	decimals := max(int(math.Ceil(-math.Log10(s.Step)-1e-9)), 0)
+	decimals := 0
+	for step := s.Step; math.Abs(step-math.Round(step)) > 1e-6*step; step *= 10 {
+		decimals++
+	}
 	for y := range s.Rows {
 		gutter.Set(gutter.Width-1, y, '│', themes.Border)
 		if labelled {
