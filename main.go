@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/packscope/packscope/adapters/clock"
@@ -15,12 +16,17 @@ import (
 var version string
 
 func main() {
+	// Most of the heap is history that stays for days, which the default would let double.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
 	// A signal only asks the command to end, so a sequence that has begun is finished.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	hungUp, _ := signal.NotifyContext(context.Background(), syscall.SIGHUP)
 	signal.Ignore(syscall.SIGPIPE)
 	status := cli.Run(ctx, cli.Env{
 		Args: os.Args[1:], In: os.Stdin, Out: os.Stdout, Err: os.Stderr,
-		Getenv: os.Getenv, Clock: clock.Real{}, Version: version,
+		Getenv: os.Getenv, Clock: clock.Real{}, HungUp: hungUp, Version: version,
 	})
 	stop()
 	os.Exit(status)

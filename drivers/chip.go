@@ -165,8 +165,11 @@ func (c *Chip) Field(name string) *Field {
 	return c.findField(func(f *Field) bool { return strings.EqualFold(f.Name, name) })
 }
 
-// FieldFor finds the field that measures a quantity, or nil.
+// FieldFor finds the field that measures a quantity, or nil. The chip may be nil.
 func (c *Chip) FieldFor(q Quantity) *Field {
+	if c == nil {
+		return nil
+	}
 	return c.findField(func(f *Field) bool { return f.Measures == q })
 }
 

@@ -2,6 +2,7 @@ package drivers
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/packscope/packscope/drivers/unit"
@@ -204,6 +205,17 @@ func (r *Reading) Raised() []string {
 		}
 	}
 	return names
+}
+
+// Faults names the raised flags that are faults, with spaces between.
+func (r *Reading) Faults() string {
+	var names []string
+	for _, f := range r.Flags {
+		if f.Raised && f.IsFault {
+			names = append(names, f.Name)
+		}
+	}
+	return strings.Join(names, " ")
 }
 
 // AddDetail appends a further figure.

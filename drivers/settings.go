@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/packscope/packscope/drivers/unit"
@@ -111,6 +112,14 @@ func (s Setting) Text(amount float64) string {
 		}
 	}
 	return s.Unit.Of(amount).String()
+}
+
+// Literal writes a value so that Parse reads it back exactly.
+func (s Setting) Literal(amount float64) string {
+	if s.Choices != nil || amount < s.Min {
+		return s.Text(amount)
+	}
+	return strconv.FormatFloat(amount, 'f', -1, 64)
 }
 
 // Given holds the settings that the user has stated.

@@ -21,7 +21,7 @@ type Axis struct {
 var zooms = []time.Duration{
 	25 * time.Millisecond, 50 * time.Millisecond, 100 * time.Millisecond, 250 * time.Millisecond, 500 * time.Millisecond,
 	time.Second, 2 * time.Second, 5 * time.Second, 10 * time.Second, 30 * time.Second,
-	time.Minute, 2 * time.Minute, 5 * time.Minute, 10 * time.Minute, 30 * time.Minute, time.Hour, 2 * time.Hour,
+	time.Minute, 2 * time.Minute, 5 * time.Minute, 10 * time.Minute, 30 * time.Minute, time.Hour, 2 * time.Hour, 6 * time.Hour, 24 * time.Hour,
 }
 
 const defaultZoom = 3
@@ -45,10 +45,7 @@ func (a *Axis) move(i Intent, now time.Duration, columns int) {
 	case ZoomOut:
 		a.zoomTo(a.zoom+1, now)
 	case ZoomAll:
-		*a = Axis{}
-		for a.zoom < len(zooms)-1 && time.Duration(columns-2)*a.Step() < now {
-			a.zoom++
-		}
+		a.showAll(now, columns, 0)
 	case Left:
 		a.moveCursor(-cell, now, columns)
 	case Right:
@@ -65,6 +62,16 @@ func (a *Axis) move(i Intent, now time.Duration, columns int) {
 		}
 	default:
 	}
+}
+
+// showAll zooms out from the finest zoom until the whole run fits, and reports whether that changed the zoom.
+func (a *Axis) showAll(now time.Duration, columns, finest int) bool {
+	before := a.zoom
+	*a = Axis{zoom: finest}
+	for a.zoom < len(zooms)-1 && time.Duration(columns-2)*a.Step() < now {
+		a.zoom++
+	}
+	return a.zoom != before
 }
 
 // zoomTo keeps the cursor where it is on the screen, as far as time allows.

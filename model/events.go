@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -27,16 +28,19 @@ func (m *Model) onEvents(i Intent) tea.Cmd {
 	if i == Accept {
 		return m.jumpTo(events[m.ChosenEvent()])
 	}
-	chosen := max(m.ChosenEvent()+map[Intent]int{Up: -1, Down: +1, PanEarlier: -page, PanLater: +page}[i], 0)
-	if m.event = (history.Event{}); chosen < len(events)-1 {
-		m.event = events[chosen]
-	}
+	m.chooseEvent(max(m.ChosenEvent()+map[Intent]int{Up: -1, Down: +1, PanEarlier: -page, PanLater: +page}[i], 0))
 	return nil
+}
+
+func (m *Model) chooseEvent(index int) {
+	if m.event = (history.Event{}); index < len(m.Snapshot.Events)-1 {
+		m.event = m.Snapshot.Events[index]
+	}
 }
 
 // jumpTo puts the cursor on an event, in the middle of the charts.
 func (m *Model) jumpTo(e history.Event) tea.Cmd {
-	m.selected, m.Screen, m.Stacked = e.Device, LiveScreen, false
+	m.selected, m.Screen, m.Stacked = cmp.Or(e.Device, m.selected), LiveScreen, false
 	m.Axis.centre(e.At, m.Snapshot.Now, m.room.Columns)
 	return m.look()
 }
@@ -44,7 +48,7 @@ func (m *Model) jumpTo(e history.Event) tea.Cmd {
 // askNote adds a note at the cursor if there is one, and otherwise now.
 func (m *Model) askNote() {
 	d := m.Device()
-	if _, isBench := m.config.Source.(Operator); !isBench || d == nil {
+	if !m.IsBench() || d == nil {
 		return
 	}
 	note, when := history.Event{At: m.Snapshot.Now, Device: d.ID, Kind: history.NoteEvent}, "now"

@@ -44,8 +44,7 @@ func (m *Model) Offers(s Screen) bool {
 
 // CanOperate reports whether the selected device can be written.
 func (m *Model) CanOperate() bool {
-	_, isBench := m.config.Source.(Operator)
-	return isBench && m.Device() != nil && m.Device().Chip.HasMemory()
+	return m.IsBench() && m.Device() != nil && m.Device().Chip.HasMemory()
 }
 
 // Typed is a character for whatever is taking text.
@@ -94,6 +93,7 @@ const (
 	ShowActions
 	ToggleStack
 	AddNote
+	ToggleRecording
 
 	Erase
 	NextBit
@@ -143,6 +143,9 @@ func (m *Model) intend(i Intent) tea.Cmd {
 	case i == AddNote:
 		m.askNote()
 		return nil
+	case i == ToggleRecording:
+		m.askToRecord()
+		return nil
 	case i == Back && !m.Axis.Held && !m.Hex.Typing:
 		return m.show(BenchScreen)
 	case m.Screen == RegistersScreen:
@@ -162,7 +165,7 @@ func (m *Model) intend(i Intent) tea.Cmd {
 func (m *Model) show(s Screen) tea.Cmd {
 	if !m.Offers(s) {
 		if d := m.Device(); d != nil {
-			m.tell(fmt.Sprintf("There is no %v screen for this %s.", s, d.ChipName()))
+			m.tell(fmt.Sprintf("There is no %v screen for this %s.", s, map[bool]string{true: d.ChipName(), false: "recording"}[m.IsBench()]))
 		}
 		return nil
 	}
@@ -189,7 +192,7 @@ func (m *Model) onCharts(i Intent) tea.Cmd {
 	switch {
 	case m.Device() == nil:
 		return nil
-	case i == ResetTotals:
+	case i == ResetTotals && m.IsBench():
 		return m.resetTotals()
 	case i == ToggleStack:
 		m.Stacked = !m.Stacked
@@ -201,7 +204,7 @@ func (m *Model) onCharts(i Intent) tea.Cmd {
 
 func (m *Model) resetTotals() tea.Cmd {
 	m.tell("Minimum, maximum, mAh and Wh count from now.")
-	source, id := m.config.Source, m.Device().ID
+	source, id := m.config.Source.(Operator), m.Device().ID
 	return func() tea.Msg {
 		source.Reset(id)
 		return changed{}

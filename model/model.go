@@ -10,6 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/packscope/packscope/adapters/clock"
+	"github.com/packscope/packscope/drivers"
 	"github.com/packscope/packscope/model/connect"
 	"github.com/packscope/packscope/model/device"
 	"github.com/packscope/packscope/model/edit"
@@ -19,13 +20,16 @@ import (
 // Source is where the screens' data comes from.
 type Source interface {
 	Look(history.Query) (history.Snapshot, error)
-	Reset(device.ID)
+	Status() history.Status
 }
 
-// Operator is a Source whose chips can be written: a bench, not a recording.
+// Operator is a Source that can be acted on: a bench, not a recording.
 type Operator interface {
 	Operate(device.ID, edit.Consent, func(*edit.Editor) error) (edit.Report, error)
 	Log(history.Event)
+	Reset(device.ID)
+	Record(path string) error
+	StopRecording() error
 }
 
 // Config is what the model starts from.
@@ -34,6 +38,8 @@ type Config struct {
 	Clock clock.Clock
 	// Home is what ~ stands for in a file's name.
 	Home string
+	// News is shown at the start.
+	News []string
 	// Source may be nil; then the user picks one of Choices, and Connect opens it.
 	Source  Source
 	Choices func() []connect.Choice
@@ -47,6 +53,7 @@ type Model struct {
 	Picker   Picker
 	Axis     Axis
 	Snapshot history.Snapshot
+	Status   history.Status
 	Notice   Notice
 	// Dialog, if there is one, takes all keys.
 	Dialog *Dialog
@@ -64,6 +71,7 @@ type Model struct {
 	event    history.Event // the selected one, unless that is the newest
 	drafts   map[device.ID]*Draft
 	quitting bool // as soon as the operation has ended
+	checking bool
 	looking  bool // a query is under way
 	outdated bool // and what it asked for is no longer what is wanted
 }
@@ -94,7 +102,11 @@ type (
 
 // New returns the model at the start.
 func New(c Config) Model {
-	return Model{config: c, Axis: Axis{zoom: defaultZoom}, Hex: Hex{Bit: 7}, drafts: map[device.ID]*Draft{}}
+	m := Model{config: c, Axis: Axis{zoom: defaultZoom}, Hex: Hex{Bit: 7}, drafts: map[device.ID]*Draft{}}
+	if c.News != nil {
+		m.Dialog = &Dialog{Title: "Nothing was lost", Body: say(Plain, c.News...)}
+	}
+	return m
 }
 
 // Init starts the refresh.
@@ -102,6 +114,12 @@ func (m Model) Init() tea.Cmd { return func() tea.Msg { return ticked{} } }
 
 // Picking reports whether the user has yet to pick a connection.
 func (m *Model) Picking() bool { return m.config.Source == nil }
+
+// IsBench reports whether the source is a bench, and not a recording.
+func (m *Model) IsBench() bool {
+	_, isBench := m.config.Source.(Operator)
+	return isBench
+}
 
 // Device is the device that the screens are about, or nil.
 func (m *Model) Device() *history.Device {
@@ -123,6 +141,12 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 	case Typed:
 		m.Notice = Notice{}
 		m.typed(rune(msg))
+	case PointAtRow:
+		return m.pointAtRow(int(msg))
+	case PointAtColumn:
+		return m.pointAtColumn(int(msg))
+	case PointAtByte:
+		m.Hex.Cursor, m.Hex.Half = drivers.Addr(msg), ""
 	case loaded:
 		m.takeTable(msg)
 	case saved:
@@ -134,6 +158,8 @@ func (m *Model) update(msg tea.Msg) tea.Cmd {
 		return m.look()
 	case changed:
 		return m.look()
+	case history.Status:
+		m.Status, m.checking = msg, false
 	case ticked:
 		return m.tick()
 	case looked:
@@ -161,9 +187,19 @@ func (m *Model) tick() tea.Cmd {
 	case m.Picking():
 		return tea.Batch(next, m.listChoices())
 	case m.Axis.Held || m.looking:
-		return next
+		return tea.Batch(next, m.check())
 	}
-	return tea.Batch(next, m.look())
+	return tea.Batch(next, m.check(), m.look())
+}
+
+// check goes on while the screen is held, so that an alarm still gets through.
+func (m *Model) check() tea.Cmd {
+	if m.checking {
+		return nil
+	}
+	m.checking = true
+	source := m.config.Source
+	return func() tea.Msg { return source.Status() }
 }
 
 func (m *Model) swept() bool {
@@ -209,7 +245,7 @@ func (m *Model) takeSnapshot(msg looked) tea.Cmd {
 	before := m.Device()
 	m.Snapshot = msg.snapshot
 	m.Hex.follow(before, m.Device())
-	if m.outdated {
+	if before == nil && m.Device() != nil && !m.IsBench() && m.Axis.showAll(m.Snapshot.Now, m.room.Columns, defaultZoom) || m.outdated {
 		return m.look()
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -39,12 +38,6 @@ type loaded struct {
 	table  ocv.Table
 	fit    *ocv.Result
 	err    error
-}
-
-// saved is the outcome of writing a file.
-type saved struct {
-	text string
-	err  error
 }
 
 // HasGaugeData reports whether the selected gauge's parameters have been read.
@@ -157,7 +150,7 @@ func (m *Model) askToLoad(fit bool) {
 				return l
 			}
 			var curve *cycler.Curve
-			if curve, l.err = session.ReadCurve(l.path, device.Selector{}, nil, cycler.Options{}); l.err == nil {
+			if curve, l.err = curveFor(l.path, d); l.err == nil {
 				l.fit, l.err = ocv.FitCurve(curve, d.Settings())
 			}
 			return l
@@ -165,13 +158,13 @@ func (m *Model) askToLoad(fit bool) {
 	})
 }
 
-// expandPath does what a shell would have: it drops quotes, and knows ~.
-func (m *Model) expandPath(text string) string {
-	path := strings.Trim(strings.TrimSpace(text), `"'`)
-	if rest, inHome := strings.CutPrefix(path, "~/"); inHome && m.config.Home != "" {
-		return filepath.Join(m.config.Home, rest)
+// curveFor takes, from a recording of several cells, what the gauge itself measured.
+func curveFor(path string, gauge *device.Info) (*cycler.Curve, error) {
+	curve, cell, err := session.ReadCurve(path, device.Only(gauge.ID), nil, cycler.Options{})
+	if err != nil && cell == nil {
+		curve, _, err = session.ReadCurve(path, device.Selector{}, nil, cycler.Options{})
 	}
-	return path
+	return curve, err
 }
 
 func (m *Model) takeTable(l loaded) {

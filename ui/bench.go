@@ -47,6 +47,7 @@ func (a *app) drawBench(c widget.Canvas, selected *history.Device) {
 		}
 	}
 	first := widget.Scroll(chosen, len(devices), table.Height)
+	a.onRows(table, first, len(devices))
 	for y := range table.Height {
 		drawBenchRow(table.Rows(y, 1), &devices[first+y], l, first+y == chosen)
 	}
@@ -94,7 +95,7 @@ func drawBenchRow(c widget.Canvas, d *history.Device, l benchLayout, chosen bool
 func benchState(d *history.Device, width int) widget.Line {
 	mark := stateMark(d)
 	state := widget.Say(toneLooks[mark.Tone].role, mark.String())
-	faults := history.ChangeOf(0, &d.Reading, history.Totals{}).Faults
+	faults := d.Reading.Faults()
 	if faults == "" || d.Absent {
 		return state
 	}

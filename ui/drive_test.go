@@ -64,7 +64,7 @@ func driveDemo(t *testing.T, scenario string) *driver {
 
 func sessionConfig(t *testing.T, c connect.Config) session.Config {
 	t.Helper()
-	return session.Config{Connect: c, Clock: clock.Real{}, StateFolder: t.TempDir()}
+	return session.Config{Connect: c, Clock: clock.Real{}, Pace: clock.Real{}, StateFolder: t.TempDir()}
 }
 
 func driveSession(t *testing.T, s *session.Session) *driver {

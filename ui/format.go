@@ -114,7 +114,7 @@ func (a *app) wallTime(at, step time.Duration) string {
 	case step >= 10*time.Minute:
 		layout = "Jan 2 15:04"
 	}
-	return a.Snapshot.Origin.Add(at).Format(layout)
+	return a.Snapshot.Calendar.Wall(at).Format(layout)
 }
 
 func signed(v unit.Value) string {

@@ -2,10 +2,15 @@ package ui
 
 import (
 	"fmt"
+	"image"
+	"path/filepath"
 	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/packscope/packscope/model"
 	"github.com/packscope/packscope/model/bench"
+	"github.com/packscope/packscope/model/history"
 	"github.com/packscope/packscope/themes"
 	"github.com/packscope/packscope/ui/widget"
 )
@@ -19,6 +24,7 @@ func (a *app) room() model.Room {
 
 func (a *app) draw() widget.Canvas {
 	whole := widget.NewCanvas(a.width, a.height)
+	a.hotspots = a.hotspots[:0]
 	if a.width < minWidth || a.height < minHeight {
 		text := fmt.Sprintf("packscope needs %d×%d; this is %d×%d. q quits.", minWidth, minHeight, a.width, a.height)
 		whole.Lines(widget.Wrap(themes.Text, text, a.width))
@@ -72,6 +78,12 @@ func (a *app) banners(width int) []widget.Line {
 	} else if a.Notice.Text != "" {
 		lines = widget.Wrap(themes.Good, a.Notice.Text, width)
 	}
+	for _, alarm := range a.Status.Alarms {
+		lines = append(lines, widget.Wrap(themes.Alarm, "▲ "+alarm, width)...)
+	}
+	if file := a.Status.File; file.Problem != nil && file.Use == history.Writing {
+		lines = append(lines, widget.Wrap(themes.Fault, "▲ "+file.Problem.Error()+". The samples wait in memory.", width)...)
+	}
 	for _, link := range a.Snapshot.Links {
 		if link.Problem != nil && a.Device() != nil {
 			lines = append(lines, widget.Wrap(themes.Fault, "▲ "+link.Problem.Error(), width)...)
@@ -86,7 +98,10 @@ func (a *app) banners(width int) []widget.Line {
 }
 
 func (a *app) drawNoDevice(c widget.Canvas) {
-	c = c.Rows(2, c.Height).Inset(3)
+	if c = c.Rows(2, c.Height).Inset(3); !a.IsBench() {
+		c.Text(0, 0, "This recording has no device in it yet.", themes.Dim)
+		return
+	}
 	lines := []widget.Line{widget.Say(themes.Strong, "Looking for packs…"), nil}
 	for _, link := range a.Snapshot.Links {
 		if link.Problem != nil {
@@ -136,6 +151,12 @@ func (a *app) drawHeader(c widget.Canvas) {
 		errors = widget.Say(themes.Warning, "  "+count(link.Errors, "error")+" ")
 	}
 	right := slices.Concat(health, errors)
+	if !a.IsBench() {
+		link.Name, right = filepath.Base(a.Status.File.Path), widget.Say(themes.Good, "● following ")
+		if a.Status.File.Use != history.Following {
+			right = widget.Say(themes.Dim, "to "+a.Snapshot.Calendar.Wall(a.Snapshot.Now).Format("2006-01-02 15:04")+" ")
+		}
+	}
 	name := keepEnd(link.Name, max(c.Width-left.Width()-right.Width()-4, 12))
 	right = append(widget.Say(themes.Text, "  "+name+"  "), right...)
 	c.Part(0, 0, c.Width-right.Width(), 1).Line(0, 0, left)
@@ -145,19 +166,27 @@ func (a *app) drawHeader(c widget.Canvas) {
 func (a *app) drawTabs(c widget.Canvas) {
 	x := 0
 	for s := range model.ScreenCount {
+		start := x
 		switch label := fmt.Sprintf("%d %v", s+1, s); {
 		case s == a.Screen:
 			x = c.Text(x, 0, "["+label+"]", themes.Selected)
 		case a.Offers(s):
 			x = c.Text(x, 0, " "+label+" ", themes.Dim)
 		}
+		a.onClick(c.Part(start, 0, x-start, 1), func(image.Point) tea.Msg { return model.Show + model.Intent(s) })
 	}
 	x = c.Width
 	if link, _ := a.link(); link.Simulated {
 		x = c.Right(x-1, 0, " SIMULATED ", themes.Badge)
 	}
 	if a.Axis.Held {
-		c.Right(x-1, 0, " HELD ", themes.Selected)
+		x = c.Right(x-1, 0, " HELD ", themes.Selected)
+	}
+	switch {
+	case a.Status.File.Use == history.Writing:
+		c.Right(x-1, 0, "● REC", themes.Fault)
+	case !a.IsBench():
+		c.Right(x-1, 0, "REPLAY", themes.Key)
 	}
 }
 

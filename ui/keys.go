@@ -15,14 +15,19 @@ type binding struct {
 	key.Binding
 	// intents has one entry for each key, or one for all.
 	intents []model.Intent
-	// local is for what only changes the look.
-	local func(*app)
+	// local has one entry for each key that concerns only the terminal.
+	local []func(*app)
 	// about is the longer text of the help screen.
 	about string
 }
 
 func bind(shown, short, about string, keys []string, intents ...model.Intent) binding {
 	return binding{Binding: key.NewBinding(key.WithKeys(keys...), key.WithHelp(shown, short)), intents: intents, about: about}
+}
+
+func (b binding) doing(local ...func(*app)) binding {
+	b.local = local
+	return b
 }
 
 func keys(names ...string) []string { return names }
@@ -33,13 +38,12 @@ var (
 	quitKey   = bind("q", "quit", "quit; the line is left high", keys("q", "ctrl+c"), model.Quit)
 	deviceKey = bind("tab", "device", "next device; shift+tab the previous", keys("tab", "shift+tab"), model.NextDevice, model.PreviousDevice)
 	backKey   = bind("esc", "", "back out", keys("esc"), model.Back)
-	themeKey  = binding{
-		Binding: key.NewBinding(key.WithKeys("t"), key.WithHelp("t", "")), about: "next theme",
-		local: func(a *app) { a.theme = a.theme.Next() },
-	}
+	lookKeys  = bind("t m", "", "next theme; mouse on or off", keys("t", "m")).doing(
+		func(a *app) { a.theme = a.theme.Next() }, func(a *app) { a.mouse = !a.mouse })
 
 	helpKeys   = []binding{bind("esc", "close", "", keys("esc", "?", "enter"), model.ToggleHelp), quitKey}
 	actionsKey = bind("a", "actions", "the chip's actions", keys("a"), model.ShowActions)
+	recordKey  = bind("R", "", "start or stop recording", keys("R"), model.ToggleRecording)
 	arrowKeys  = bind("arrows", "", "move", keys("up", "down", "left", "right"), model.Up, model.Down, model.Left, model.Right)
 	eraseKey   = bind("", "", "", keys("backspace", "ctrl+h"), model.Erase)
 	abortKey   = bind("", "", "", keys("ctrl+c"), model.Quit)
@@ -114,7 +118,7 @@ func screenDigits() binding {
 // screenBindings lists the keys of the screen, whatever covers it.
 func (a *app) screenBindings() []binding {
 	if a.Picking() {
-		return slices.Concat(pickerKeys, []binding{themeKey, helpKey, quitKey})
+		return slices.Concat(pickerKeys, []binding{lookKeys, helpKey, quitKey})
 	}
 	all := slices.Concat([]binding{deviceKey}, screenKeys[a.Screen])
 	if a.Screen == model.RegistersScreen || a.Screen == model.OCVScreen { // their own keys need the last line more
@@ -123,7 +127,12 @@ func (a *app) screenBindings() []binding {
 	if a.CanOperate() {
 		all = append(all, actionsKey)
 	}
-	return append(all, screenDigits(), backKey, themeKey, helpKey, quitKey)
+	if a.IsBench() {
+		all = append(all, recordKey)
+	} else {
+		all = slices.DeleteFunc(all, func(b binding) bool { return b.intents[0] == model.AddNote || b.intents[0] == model.ResetTotals })
+	}
+	return append(all, screenDigits(), backKey, lookKeys, helpKey, quitKey)
 }
 
 // bindings lists the keys that apply now.
@@ -167,7 +176,7 @@ func (a *app) press(msg tea.KeyMsg) tea.Cmd {
 		switch i := slices.Index(b.Keys(), msg.String()); {
 		case i < 0:
 		case b.local != nil:
-			b.local(a)
+			b.local[i](a)
 			return nil
 		default:
 			return a.send(b.intents[min(i, len(b.intents)-1)])

@@ -48,6 +48,7 @@ func (a *app) editable(d *history.Device, f *drivers.Field, text string, chosen 
 }
 
 func (a *app) drawPoints(c widget.Canvas, d *history.Device, t ocv.Table) {
+	a.onRows(c, 0, ocv.Points)
 	for n, p := range t {
 		charge, voltage := ocv.Fields(n)
 		chosen := n == a.OCV.Row
@@ -64,6 +65,7 @@ func (a *app) drawPoints(c widget.Canvas, d *history.Device, t ocv.Table) {
 }
 
 func (a *app) drawParameters(c widget.Canvas, d *history.Device) {
+	a.onRows(c, ocv.Points, ocv.Points+len(ocv.Parameters))
 	shown := a.Draft().Staged.Over(&d.Image)
 	for n, f := range ocv.Parameters {
 		chosen := n == a.OCV.Row-ocv.Points

@@ -37,7 +37,6 @@ func TestOCV(t *testing.T) {
 		if d.expect("SOCV was used"); gauge.Peek(0x63) != 61 {
 			t.Errorf("point 3 is at %d half points", gauge.Peek(0x63))
 		}
-		d.press("esc")
 		d.expect(`30\.5 %\+`)
 		gauge.PowerCycle()
 		d.wait(5 * time.Second)

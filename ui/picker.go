@@ -20,6 +20,7 @@ func (a *app) drawPicker(c widget.Canvas) {
 	inside.TakeBottom(max(len(footer), 3)).Lines(footer)
 	inside.TakeBottom(1)
 	first := widget.Scroll(p.Index, len(p.Choices), inside.Height)
+	a.onRows(inside, first, len(p.Choices))
 	for y, choice := range p.Choices[first:] {
 		row := inside.Rows(y, 1)
 		row.Text(max(row.Text(2, 0, choice.Flag, themes.Strong)+2, 27), 0, choice.About, themes.Dim)

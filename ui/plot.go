@@ -1,12 +1,16 @@
 package ui
 
 import (
+	"image"
 	"slices"
 	"strings"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/packscope/packscope/drivers"
 	"github.com/packscope/packscope/drivers/unit"
+	"github.com/packscope/packscope/model"
 	"github.com/packscope/packscope/model/history"
 	"github.com/packscope/packscope/model/pulse"
 	"github.com/packscope/packscope/themes"
@@ -56,6 +60,9 @@ func chartOf(q drivers.Quantity, columns []history.Range, d *history.Device) wid
 }
 
 func (a *app) drawCursor(c widget.Canvas) {
+	if a.Screen != model.BenchScreen {
+		a.onClick(c.Part(widget.Gutter, 0, c.Width, c.Height), func(p image.Point) tea.Msg { return model.PointAtColumn(p.X) })
+	}
 	if a.Axis.HasCursor {
 		widget.Cursor(c.Part(widget.Gutter, 0, c.Width, c.Height), a.Snapshot.Plot.Window.Cells().Column(a.Axis.Cursor))
 	}

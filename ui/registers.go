@@ -2,13 +2,16 @@ package ui
 
 import (
 	"fmt"
+	"image"
 	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/packscope/packscope/drivers"
 	"github.com/packscope/packscope/model"
 	"github.com/packscope/packscope/model/edit"
 	"github.com/packscope/packscope/model/history"
-	"github.com/packscope/packscope/model/image"
+	memory "github.com/packscope/packscope/model/image"
 	"github.com/packscope/packscope/themes"
 	"github.com/packscope/packscope/ui/widget"
 )
@@ -30,7 +33,9 @@ func (a *app) drawRegisters(c widget.Canvas, d *history.Device) {
 		legend = legend[:1]
 	}
 	left.TakeBottom(len(legend)).Lines(legend)
-	widget.HexGrid(left, rows, perRow, int(a.Hex.Cursor))
+	widget.HexGrid(left, rows, perRow, int(a.Hex.Cursor), func(address int, digits widget.Canvas) {
+		a.onClick(digits, func(image.Point) tea.Msg { return model.PointAtByte(address) })
+	})
 
 	c = c.Part(0, 0, min(c.Width, 72), min(c.Height, 26))
 	blocks := a.blockLines(d)
@@ -83,7 +88,7 @@ func (a *app) hexRows(d *history.Device, perRow int) (rows []widget.HexRow) {
 
 func (a *app) hexCell(d *history.Device, addr drivers.Addr, value byte) widget.HexCell {
 	_, _, role := memoryLook(d, addr)
-	cell := widget.HexCell{Digits: fmt.Sprintf("%02X", value), Character: rune(image.Character(value)), Mark: ' ', Role: role}
+	cell := widget.HexCell{Digits: fmt.Sprintf("%02X", value), Character: rune(memory.Character(value)), Mark: ' ', Role: role}
 	switch draft := a.Draft(); {
 	case addr == a.Hex.Cursor && a.Hex.Half != "":
 		cell.Digits = a.Hex.Half + "_"

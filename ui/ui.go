@@ -4,12 +4,12 @@ package ui
 
 import (
 	"context"
-	"errors"
 	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/packscope/packscope/model"
+	"github.com/packscope/packscope/model/crash"
 	"github.com/packscope/packscope/themes"
 	"github.com/packscope/packscope/ui/internal/noquery"
 	"github.com/packscope/packscope/ui/internal/terminal"
@@ -23,16 +23,15 @@ type Options struct {
 	In, Out   *os.File
 	Theme     themes.Theme
 	Abilities themes.Abilities
+	Mouse     bool
 }
 
-// ErrHungUp means that the program ended because its terminal went away.
-var ErrHungUp = errors.New("the terminal has gone")
-
-// Run shows the program until the user quits or ctx ends.
-func Run(ctx context.Context, opts Options) error {
+// Run shows the program until the user quits, or until it is left unattended:
+// the terminal has gone, or ctx has ended.
+func Run(ctx context.Context, opts Options) (unattended bool, err error) {
 	term, err := terminal.Open(opts.In, opts.Out)
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer term.Close()
 	a := newApp(opts, term.Show)
@@ -62,9 +61,9 @@ func Run(ctx context.Context, opts Options) error {
 	_, err = program.Run()
 	select {
 	case <-term.Gone():
-		return ErrHungUp
+		return true, nil
 	default:
-		return err
+		return ctx.Err() != nil, err
 	}
 }
 
@@ -74,11 +73,13 @@ type app struct {
 	width, height int
 	theme         themes.Theme
 	abilities     themes.Abilities
+	mouse         bool
+	hotspots      []hotspot
 	show          func(terminal.Frame)
 }
 
 func newApp(opts Options, show func(terminal.Frame)) *app {
-	return &app{Model: model.New(opts.Model), theme: opts.Theme, abilities: opts.Abilities, show: show}
+	return &app{Model: model.New(opts.Model), theme: opts.Theme, abilities: opts.Abilities, mouse: opts.Mouse, show: show}
 }
 
 func (a *app) Init() tea.Cmd { return tea.Batch(a.send(a.room()), a.Model.Init()) }
@@ -91,6 +92,8 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 			cmds = append(cmds, a.press(key))
 		}
 		return a, tea.Batch(cmds...)
+	case tea.MouseMsg:
+		return a, a.useMouse(msg)
 	case tea.WindowSizeMsg:
 		a.width, a.height = msg.Width, msg.Height
 		return a, a.send(a.room())
@@ -100,11 +103,27 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 
 func (a *app) send(msg tea.Msg) (cmd tea.Cmd) {
 	a.Model, cmd = a.Model.Update(msg)
-	return cmd
+	return guarded(cmd)
+}
+
+// guarded is for a command, which Bubble Tea runs on a goroutine of its own.
+func guarded(cmd tea.Cmd) tea.Cmd {
+	if cmd == nil {
+		return nil
+	}
+	return func() tea.Msg {
+		defer crash.Guard()
+		msg := cmd()
+		batch, _ := msg.(tea.BatchMsg)
+		for i := range batch {
+			batch[i] = guarded(batch[i])
+		}
+		return msg
+	}
 }
 
 // View hands the frame to the painter, which sends only what changed.
 func (a *app) View() string {
-	a.show(terminal.Frame{Canvas: a.draw(), Theme: a.theme, Abilities: a.abilities})
+	a.show(terminal.Frame{Canvas: a.draw(), Theme: a.theme, Abilities: a.abilities, Bells: a.Status.Crossings, Mouse: a.mouse})
 	return ""
 }

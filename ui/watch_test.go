@@ -93,7 +93,9 @@ func TestWatching(t *testing.T) {
 }
 
 // stuck is a source that never answers in time.
-type stuck struct{ *session.Session }
+type stuck struct{}
+
+func (stuck) Status() history.Status { return history.Status{} }
 
 func (stuck) Look(history.Query) (history.Snapshot, error) {
 	time.Sleep(900 * time.Millisecond)

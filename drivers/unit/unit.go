@@ -5,6 +5,7 @@ package unit
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -33,6 +34,9 @@ var symbols = [...]string{"", "V", "A", "Ah", "W", "Wh", "Ω", "°C", "°C/min",
 
 // Symbol is the unit as it is printed.
 func (u Unit) Symbol() string { return symbols[u] }
+
+// BySymbol is the unit that is printed so, or None.
+func BySymbol(symbol string) Unit { return Unit(max(slices.Index(symbols[:], symbol), 0)) }
 
 // KeySuffix is the unit as it ends a JSON key: the "_v" of "voltage_v".
 func (u Unit) KeySuffix() string {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/model/crash"
 	"github.com/packscope/packscope/model/device"
 )
 
@@ -67,6 +68,7 @@ func newWorker(link Link, opts Options, stop <-chan struct{}) *worker {
 }
 
 func (w *worker) run() {
+	defer crash.Guard()
 	w.firstSweep()
 	for !w.stopping() {
 		select {

@@ -38,6 +38,8 @@ type Tuning struct {
 	Addresses []onewire.Address
 	// NoSearch uses only those.
 	NoSearch bool
+	// Trace, if set, logs every transaction.
+	Trace *Trace
 }
 
 // LEDs says where a DS2715's LED pins are: on a DS2413, or on one or two lines.

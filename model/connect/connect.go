@@ -51,7 +51,7 @@ func Open(c Config, clk clock.Clock) (links []bench.Link, err error) {
 			if err != nil {
 				return bench.Link{}, err
 			}
-			return i2cLink(bus, c.gaugeAddress(), clk), nil
+			return i2cLink(c.Trace.onI2C(bus), c.gaugeAddress(), clk), nil
 		})
 	}
 	for _, leds := range c.LEDs {
@@ -99,7 +99,7 @@ func demoLink(c Config, clk clock.Clock) (bench.Link, error) {
 	if err != nil {
 		return bench.Link{}, err
 	}
-	bus := &wireBus{master: master, config: c, clock: clk, given: map[onewire.Address]drivers.Given{}}
+	bus := &wireBus{master: c.Trace.onWire(master), config: c, clock: clk, given: map[onewire.Address]drivers.Given{}}
 	for address, board := range virtual.Chargers() {
 		bus.config.LEDs = append(slices.Clone(bus.config.LEDs), LEDs{Switch: address})
 		bus.given[address] = drivers.Given{

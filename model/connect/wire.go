@@ -32,7 +32,7 @@ type wireBus struct {
 
 // Wire makes a bench's bus of a 1-Wire master.
 func Wire(master wire.Master, c Config, clk clock.Clock) bench.Bus {
-	return &wireBus{master: master, config: c, clock: clk}
+	return &wireBus{master: c.Trace.onWire(master), config: c, clock: clk}
 }
 
 func (b *wireBus) Look() (found []bench.Found, ended bool, err error) {

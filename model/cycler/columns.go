@@ -81,7 +81,7 @@ func rate(role Role, heading string) (rank int, factor float64, unit string) {
 		unit = notUnit.Replace(parts[2] + parts[3] + parts[4])
 		if factor = c.units[unit]; factor != 0 || parts[2] != "" && role == Time {
 			name = parts[1]
-		} else if parts[2] != "" && isUnit(unit) {
+		} else if parts[2] != "" && unit != "-" && isUnit(unit) {
 			return 0, 0, ""
 		}
 	}

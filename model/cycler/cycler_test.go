@@ -93,6 +93,9 @@ func dialects() map[string]string {
 		"only a date, and discharge positive": sheet(`"Cell 7, at 25 °C",,`+"\n,,\n\"Date\",\"U [V]\",\"I [A]\"", func(r row) string {
 			return fmt.Sprintf("%q,\"%.4f\",\"%g\"\n,,", stamp(r, "1/2/2006 3:04:05 PM"), r.volts, -r.amps)
 		}),
+		"a spreadsheet's, with a total": sheet("Note,Time,Voltage,Current\n,-,-,-", func(r row) string {
+			return fmt.Sprintf(",%g,%.4f,%s", r.seconds, r.volts, pick(r.amps, "(0.10)", "0.00", "0.40"))
+		}) + "Total,99,1012.4,(4.1)\n",
 		"Battery Data Format": sheet("Test Time / s,Voltage / V,Current / A,Unix Time / s", func(r row) string {
 			return fmt.Sprintf("%g,%.4f,%g,%.0f", r.seconds, r.volts, r.amps, 1.8e9+r.seconds)
 		}),

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // numberStyle is a file's decimal mark.
@@ -14,7 +16,9 @@ var (
 	numberNoise = strings.NewReplacer("\u2212", "-", "\u00A0", "", "\u202F", "", "’", "", "'", "")
 	// A unit may be typed after each number: 3.7 V, 50 %.
 	numberPattern = regexp.MustCompile(`^([-+]?(?:\d{1,3}(?: \d{3})+[\d.,]*|[\d.,]*\d[\d.,]*)(?:[eE][-+]?\d+)?) ?(%|m?V|m?Ah?)?$`)
-	groupedBy     = map[byte]*regexp.Regexp{
+	// Some formats write a negative number as (0.1) or 0.1-.
+	accountants = regexp.MustCompile(`^\(([\d.,]+)\)$|^([\d.,]+)-$`)
+	groupedBy   = map[byte]*regexp.Regexp{
 		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`),
 		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`),
 	}
@@ -64,7 +68,7 @@ func (style numberStyle) parse(cell string) (float64, bool) {
 			return value, true
 		}
 	}
-	parts := numberPattern.FindStringSubmatch(numberNoise.Replace(cell))
+	parts := numberPattern.FindStringSubmatch(accountants.ReplaceAllString(numberNoise.Replace(width.Fold.String(cell)), "-$1$2"))
 	if parts == nil {
 		return 0, false
 	}

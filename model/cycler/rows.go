@@ -3,6 +3,7 @@ package cycler
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -15,8 +16,11 @@ func (s *sheet) readLog(cs columns) (*Log, error) {
 	numeric := slices.DeleteFunc(slices.Clone(cs), func(c *column) bool { return c.role == mode })
 	values, modeColumn, short := make([]float64, len(numeric)), cs.of(mode), false
 	for line, cells := range s.rows {
+		if isTotal(cells) {
+			continue
+		}
 		if problem := s.readRow(cells, numeric, values, &clock); problem != "" {
-			if countValues(cells) >= 2 { // not a heading again, a remark or a total
+			if countValues(cells) >= min(2, s.width-1) { // not a heading again, or a remark
 				if skipped++; firstSkipped == "" {
 					firstSkipped = fmt.Sprintf("line %d %s", line, problem)
 				}
@@ -38,7 +42,7 @@ func (s *sheet) readLog(cs columns) (*Log, error) {
 	if err := s.rest.Err(); err != nil {
 		return nil, scanError(err)
 	}
-	if skipped > len(log.volts)/10 {
+	if skipped > max(len(log.volts)/10, 1) {
 		return nil, fmt.Errorf("%d of its rows cannot be read: %s", skipped, firstSkipped)
 	} else if skipped > 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf("%d of the rows could not be read and were left out: %s", skipped, firstSkipped))
@@ -76,6 +80,15 @@ func (s *sheet) readRow(cells []string, cs columns, values []float64, clock *clo
 		}
 	}
 	return ""
+}
+
+var totalWords = regexp.MustCompile(`(?i)^(grand )?(total|sum|summe|gesamt|average|mean|min|max)s?:?$`)
+
+// isTotal knows a row that somebody has added up under the data.
+func isTotal(cells []string) bool {
+	return slices.ContainsFunc(cells[:min(len(cells), 2)], func(cell string) bool {
+		return len(cell) >= 3 && !isDigit(cell[0]) && totalWords.MatchString(cell)
+	})
 }
 
 func saysDischarge(mode string) bool {

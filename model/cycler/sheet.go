@@ -165,7 +165,8 @@ func isBlank(row []string) bool {
 // columns that we know. A row of units below it is joined to it.
 func (s *sheet) findHeadings() {
 	const farthest = 6
-	best, seen := 0, 0
+	best, seen, first := 0, 0, s.first
+	defer func() { s.first = first }()
 	var below []string
 	for i := s.first - 1; i >= 0 && seen < farthest; i-- {
 		row := s.headingCells(strings.TrimLeft(s.head[i], "#% "))
@@ -181,6 +182,9 @@ func (s *sheet) findHeadings() {
 		}
 		if known := countKnown(row); (known > best || s.headings == nil) && 2*len(row) > s.width && countValues(row) < 2 && !isUnitRow(row) {
 			s.headings, best = row, known
+			if known > 0 && len(row) == s.width { // so that a bad first row is not passed over in silence
+				first = i + 1
+			}
 		} else if s.headings == nil && isUnitRow(row) {
 			s.headings = row
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
 	"periph.io/x/conn/v3/onewire"
@@ -27,6 +28,7 @@ type Info struct {
 	Simulated bool
 	Name      string
 	Given     drivers.Given
+	Limits    []Limit
 	// Hint says what an unknown chip could be used for.
 	Hint string
 }
@@ -125,9 +127,17 @@ func (s Selector) One(among []*Info) (*Info, error) {
 
 // Profile is what the user says about the devices that a selector means.
 type Profile struct {
-	For   Selector
-	Name  string
-	Given drivers.Given
+	For    Selector
+	Name   string
+	Given  drivers.Given
+	Limits []Limit
+}
+
+// Limit is a bound that the user wants to hear about.
+type Limit struct {
+	Quantity drivers.Quantity
+	IsUpper  bool
+	Amount   float64
 }
 
 // Profiles apply in order, so a later one overrides an earlier.
@@ -145,8 +155,40 @@ func (ps Profiles) Describe(i Info) *Info {
 			i.Name = p.Name
 		}
 		maps.Copy(given, p.Given)
+		for _, limit := range p.Limits {
+			same := func(l Limit) bool { return l.Quantity == limit.Quantity && l.IsUpper == limit.IsUpper }
+			i.Limits = append(slices.DeleteFunc(slices.Clone(i.Limits), same), limit)
+		}
 	}
 	maps.DeleteFunc(given, func(name drivers.SettingName, _ float64) bool { return i.Chip == nil || !i.Chip.Takes(name) })
 	i.Given = given
 	return &i
+}
+
+// Sorted puts profiles for all devices before those for a chip, and those before
+// the ones for one device, so that the more exact wins.
+func (ps Profiles) Sorted() Profiles {
+	exactness := func(p Profile) int {
+		switch {
+		case p.For.IsAll():
+			return 0
+		case p.For.Chip() != nil:
+			return 1
+		}
+		return 2
+	}
+	return slices.SortedStableFunc(slices.Values(ps), func(a, b Profile) int { return exactness(a) - exactness(b) })
+}
+
+// IsName reports whether a selector can only be a name that the user has given.
+func (s Selector) IsName() bool {
+	return s.address == 0 && !s.IsAll() && s.Chip() == nil && !s.IsByConnection()
+}
+
+// Only is the selector of one device.
+func Only(id ID) Selector { return Selector{text: string(id)} }
+
+// Names reports whether a selector is a name that one of the profiles gives.
+func (ps Profiles) Names(s Selector) bool {
+	return slices.ContainsFunc(ps, func(p Profile) bool { return strings.EqualFold(p.Name, s.text) })
 }

@@ -16,9 +16,12 @@ type EventKind string
 const (
 	StateEvent EventKind = "state"
 	FaultEvent EventKind = "fault"
+	LimitEvent EventKind = "limit"
 	LinkEvent  EventKind = "link"
 	WriteEvent EventKind = "write"
 	NoteEvent  EventKind = "note"
+	// FileEvent is about the recording itself, and has no device.
+	FileEvent EventKind = "file"
 )
 
 // Event is something that happened to a device.
@@ -29,7 +32,8 @@ type Event struct {
 	Text   string
 }
 
-const mostEvents = 10_000
+// MostEvents is how many events a screen can scroll through.
+const MostEvents = 10_000
 
 // eventsBetween says what has changed from one reading to the next. before is
 // the last that the device gave, which may be from before a gap.
@@ -82,7 +86,7 @@ func (s *Store) Log(e Event) Event {
 	if e.At == 0 {
 		e.At = s.clock.Now().Sub(s.origin)
 	}
-	s.events = InsertEvent(trimmed(s.events, mostEvents), e)
+	s.events = InsertEvent(Trimmed(s.events, MostEvents), e)
 	return e
 }
 

@@ -41,13 +41,12 @@ func (q Query) SparkWindow(now time.Duration) Window {
 
 // Snapshot is the answer to a query. It is the screen's own, and never changes.
 type Snapshot struct {
-	// Origin is the wall-clock time of offset zero.
-	Origin  time.Time
-	Now     time.Duration
-	Links   []bench.LinkStatus
-	Devices []Device
-	Plot    Plot
-	Events  []Event // oldest first
+	Calendar Calendar
+	Now      time.Duration
+	Links    []bench.LinkStatus
+	Devices  []Device
+	Plot     Plot
+	Events   []Event // oldest first
 }
 
 // Device is how a device stands.
@@ -109,4 +108,24 @@ func (s *Snapshot) Plotted(q Query) *Device {
 		return d
 	}
 	return &s.Devices[0]
+}
+
+// Anchor ties an offset to the wall clock.
+type Anchor struct {
+	At   time.Duration
+	Wall time.Time
+}
+
+// Calendar dates offsets. A recording has an anchor for each of its runs.
+type Calendar []Anchor
+
+// Wall is the wall-clock time of an offset.
+func (c Calendar) Wall(at time.Duration) time.Time {
+	var anchor Anchor
+	for i, a := range c {
+		if i == 0 || a.At <= at {
+			anchor = a
+		}
+	}
+	return anchor.Wall.Add(at - anchor.At)
 }

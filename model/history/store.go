@@ -28,9 +28,8 @@ type track struct {
 	Device
 	series        [drivers.QuantityCount]series
 	timeline      Timeline
-	counter       counter
+	counter       Counter
 	totalsAtReset Totals
-	fullScaleAmps float64
 	rate          rateMeter
 }
 
@@ -41,8 +40,23 @@ func NewStore(c clock.Clock) *Store {
 	return &Store{clock: c, origin: c.Now(), tracks: map[device.ID]*track{}}
 }
 
+// Observed is what the history has made of a sample.
+type Observed struct {
+	// At is the sample's offset; for an absence, when that began.
+	At     time.Duration
+	Totals Totals
+	Rate   float64
+	Events []Event
+}
+
+// Now is the present offset, and what the wall clock says.
+func (s *Store) Now() Anchor {
+	now := s.clock.Now()
+	return Anchor{now.Sub(s.origin), now}
+}
+
 // Observe takes in a sample.
-func (s *Store) Observe(sample bench.Sample) {
+func (s *Store) Observe(sample bench.Sample) Observed {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	at := sample.At.Sub(s.origin)
@@ -55,13 +69,14 @@ func (s *Store) Observe(sample bench.Sample) {
 		slices.SortStableFunc(s.order, func(a, b *track) int { return a.rank() - b.rank() })
 	}
 	events := eventsBetween(t.Chip, &t.Reading, &sample.Reading, t.Absent)
-	t.observe(at, &sample)
-	for _, e := range events {
-		if e.At, e.Device = at, t.ID; t.Absent {
-			e.At = t.StateSince
-		}
-		s.events = InsertEvent(trimmed(s.events, mostEvents), e)
+	if t.observe(at, &sample); t.Absent {
+		at = t.StateSince
 	}
+	for i := range events {
+		events[i].At, events[i].Device = at, t.ID
+		s.events = InsertEvent(Trimmed(s.events, MostEvents), events[i])
+	}
+	return Observed{at, t.counter.Totals, t.rate.perSecond, events}
 }
 
 func (t *track) rank() int {
@@ -72,15 +87,8 @@ func (t *track) rank() int {
 }
 
 func newTrack(info *device.Info, at time.Duration) *track {
-	t := &track{Device: Device{Info: info}, timeline: Timeline{Chip: info.Chip}}
+	t := &track{Device: Device{Info: info}, timeline: Timeline{Chip: info.Chip}, counter: NewCounter(info)}
 	t.reset(at)
-	if info.Chip == nil {
-		return t
-	}
-	if current := info.Chip.FieldFor(drivers.Current); current != nil {
-		_, highest := current.Range()
-		t.fullScaleAmps = current.Value(highest, info.Settings()).Amount
-	}
 	return t
 }
 
@@ -102,7 +110,7 @@ func (t *track) observe(at time.Duration, s *bench.Sample) {
 			t.Extremes[q] = t.Extremes[q].Join(Point(m.Amount))
 		}
 	}
-	t.counter.add(at, &s.Sample, t.fullScaleAmps)
+	t.counter.Add(at, &s.Sample)
 	t.Info, t.Errors = s.Device, s.Errors
 	stateChanged := len(t.timeline.Changes) == 0 || s.State != t.State()
 	if t.Absent = s.State == drivers.Absent; !t.Absent {
@@ -115,13 +123,13 @@ func (t *track) observe(at time.Duration, s *bench.Sample) {
 		t.StateSince = at
 	}
 	changes := t.timeline.Changes
-	if change := ChangeOf(at, &s.Reading, t.counter.Totals); stateChanged || !change.Same(changes[len(changes)-1]) {
-		t.timeline.Changes = append(trimmed(changes, mostChanges), change)
+	if change := changeOf(at, &s.Reading, t.counter.Totals); stateChanged || !change.same(changes[len(changes)-1]) {
+		t.timeline.Changes = append(Trimmed(changes, mostChanges), change)
 	}
 }
 
-// trimmed drops the oldest quarter of a list that is full.
-func trimmed[T any](list []T, limit int) []T {
+// Trimmed drops the oldest quarter of a list that is full.
+func Trimmed[T any](list []T, limit int) []T {
 	if len(list) < limit {
 		return list
 	}
@@ -141,9 +149,8 @@ func (s *Store) Reset(id device.ID) {
 func (s *Store) Look(q Query) Snapshot {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	now := s.clock.Now()
-	snap := Snapshot{Now: now.Sub(s.origin), Events: slices.Clip(s.events)}
-	snap.Origin = now.Add(-snap.Now)
+	now := s.Now()
+	snap := Snapshot{Now: now.At, Calendar: Calendar{now}, Events: slices.Clip(s.events)}
 	for _, t := range s.order {
 		d := t.Device
 		d.Totals = t.counter.Minus(t.totalsAtReset)
@@ -159,7 +166,7 @@ func (s *Store) Look(q Query) Snapshot {
 		}
 		snap.Devices = append(snap.Devices, d)
 	}
-	if d := snap.Plotted(q); d != nil {
+	if d := snap.Plotted(q); d != nil && q.Columns > 0 {
 		t := s.tracks[d.ID]
 		w := q.Window(snap.Now)
 		snap.Plot = Plot{Device: d.ID, Window: w, Lanes: t.timeline.Lanes(w.Cells(), q.Cursor, &d.Reading)}

@@ -3,7 +3,6 @@ package history
 import (
 	"slices"
 	"sort"
-	"strings"
 	"time"
 
 	"github.com/packscope/packscope/drivers"
@@ -19,19 +18,11 @@ type Change struct {
 	Totals   Totals
 }
 
-// ChangeOf returns the condition that a reading is in.
-func ChangeOf(at time.Duration, r *drivers.Reading, totals Totals) Change {
-	var faults []string
-	for _, f := range r.Flags {
-		if f.Raised && f.IsFault {
-			faults = append(faults, f.Name)
-		}
-	}
-	return Change{at, r.State, strings.Join(faults, " "), r.Switches, r.Moment.Label, totals}
+func changeOf(at time.Duration, r *drivers.Reading, totals Totals) Change {
+	return Change{at, r.State, r.Faults(), r.Switches, r.Moment.Label, totals}
 }
 
-// Same reports whether two changes lead to the same condition.
-func (c Change) Same(other Change) bool {
+func (c Change) same(other Change) bool {
 	return c.State == other.State && c.Faults == other.Faults && c.Moment == other.Moment && slices.Equal(c.Switches, other.Switches)
 }
 
@@ -107,8 +98,8 @@ func (t *Timeline) Lanes(w Window, cursor time.Duration, r *drivers.Reading) []L
 	return lanes
 }
 
-// indexAt finds the change in force at a time; -1 is before the first.
-func (t *Timeline) indexAt(at time.Duration) int {
+// IndexAt finds the change in force at a time; -1 is before the first.
+func (t *Timeline) IndexAt(at time.Duration) int {
 	return sort.Search(len(t.Changes), func(i int) bool { return t.Changes[i].At > at }) - 1
 }
 
@@ -125,7 +116,7 @@ func (t *Timeline) endOf(i int) (time.Duration, Totals) {
 func (t *Timeline) lane(name string, w Window, cursor time.Duration, mark func(*Change) Mark) Lane {
 	lane := Lane{Name: name, Marks: make([]Mark, w.Columns)}
 	cursorColumn, underCursor := w.Column(cursor), -1
-	for i := max(t.indexAt(w.Start), 0); i < len(t.Changes) && t.Changes[i].At < w.End(); i++ {
+	for i := max(t.IndexAt(w.Start), 0); i < len(t.Changes) && t.Changes[i].At < w.End(); i++ {
 		m, start := mark(&t.Changes[i]), t.Changes[i].At
 		end, _ := t.endOf(i)
 		for column := max(w.Column(start), 0); m.Label != "" && column <= min(w.Column(max(end-1, start)), w.Columns-1); column++ {

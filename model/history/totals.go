@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/packscope/packscope/drivers"
+	"github.com/packscope/packscope/model/device"
 )
 
 // Totals are the net charge and energy that have gone into a cell.
@@ -15,11 +16,13 @@ func (t Totals) Minus(earlier Totals) Totals {
 	return Totals{t.AmpHours - earlier.AmpHours, t.WattHours - earlier.WattHours}
 }
 
-// counter keeps the totals. It follows the chip's accumulator, which misses
+// Counter keeps the totals. It follows the chip's accumulator, which misses
 // nothing between polls, and integrates the current only where there is none.
 // What happens in a gap is not counted.
-type counter struct {
+type Counter struct {
 	Totals
+	fullScaleAmps float64
+
 	last     [drivers.QuantityCount]drivers.Measure
 	lastAt   time.Duration
 	countAt  time.Duration // when the accumulator was last read
@@ -27,7 +30,17 @@ type counter struct {
 	seconds  float64
 }
 
-func (c *counter) add(at time.Duration, s *drivers.Sample, fullScaleAmps float64) {
+// NewCounter returns a device's counter at zero.
+func NewCounter(info *device.Info) (c Counter) {
+	if current := info.Chip.FieldFor(drivers.Current); current != nil {
+		_, highest := current.Range()
+		c.fullScaleAmps = current.Value(highest, info.Settings()).Amount
+	}
+	return c
+}
+
+// Add counts up to a sample.
+func (c *Counter) Add(at time.Duration, s *drivers.Sample) {
 	before, dt := c.last, (at - c.lastAt).Seconds()
 	c.last, c.lastAt = s.Measures, at
 	volts, amps := before[drivers.Voltage], before[drivers.Current]
@@ -47,7 +60,7 @@ func (c *counter) add(at time.Duration, s *drivers.Sample, fullScaleAmps float64
 	}
 	// A step that no current could have made is somebody writing the register.
 	const slowestUpdate = 4 * time.Second
-	possible := fullScaleAmps * (at - c.countAt + slowestUpdate).Hours()
+	possible := c.fullScaleAmps * (at - c.countAt + slowestUpdate).Hours()
 	step := count.Amount - before[drivers.Charge].Amount
 	if c.countAt = at; step == 0 || c.seconds == 0 {
 		return

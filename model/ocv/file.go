@@ -106,6 +106,9 @@ func Load(path string, s drivers.Settings) (t Table, err error) {
 	if err != nil {
 		return t, err
 	}
+	if curve.Warnings != nil {
+		return t, fmt.Errorf("%s: %s", path, curve.Warnings[0])
+	}
 	samples := curve.Samples
 	slices.SortStableFunc(samples, func(a, b cycler.Sample) int { return cmp.Compare(a.Percent, b.Percent) })
 	if len(samples) != Points || !curve.StatesCharge {

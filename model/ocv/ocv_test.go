@@ -124,6 +124,7 @@ func TestSaveSparesOtherFilesAndLoadRefusesWhatIsNoTable(t *testing.T) {
 	factory := ocv.Factory.Text(ocv.CSV, plain)
 	for want, text := range map[string]string{
 		"point 3 is not above point 2": strings.Replace(factory, "3.7524", "3.6000", 1),
+		`line 2 has "n/a"`:             strings.Replace(factory, "\n0,", "\nn/a,", 1),
 		"has 10 samples":               factory + "95,4.1\n",
 		"fixed at 0 and 100":           strings.Replace(factory, "100,", "98,", 1),
 	} {

@@ -1,5 +1,5 @@
 // Package session puts a bench to work: it opens the connections, and leads
-// every sample to the history. Screens and commands both start here.
+// every sample to the history and the recording. Screens and commands both start here.
 package session
 
 import (
@@ -16,14 +16,19 @@ import (
 	"github.com/packscope/packscope/model/device"
 	"github.com/packscope/packscope/model/edit"
 	"github.com/packscope/packscope/model/history"
+	"github.com/packscope/packscope/model/metrics"
+	"github.com/packscope/packscope/model/record"
 )
 
 // Config says what to watch.
 type Config struct {
 	Connect  connect.Config
 	Profiles device.Profiles
-	Clock    clock.Clock
-	// StateFolder is where backups go.
+	// Clock is the bench's, which a demo may speed up. Pace always runs in real time.
+	Clock, Pace clock.Clock
+	// Metrics, if set, is the address on which to answer Prometheus.
+	Metrics string
+	// StateFolder is where backups and rescued history go.
 	StateFolder string
 	// Pins are the lines that DS2770s' CC pins are wired to.
 	Pins []Pin
@@ -35,11 +40,17 @@ type Config struct {
 
 // Session is a running bench and its history.
 type Session struct {
-	config   Config
-	bench    *bench.Bench
-	history  *history.Store
-	refiners *refiners
-	shadows  shadowGuard
+	config      Config
+	bench       *bench.Bench
+	history     *history.Store
+	refiners    *refiners
+	shadows     shadowGuard
+	alarms      alarms
+	stopMetrics func() error
+
+	journal   *record.Journal
+	recording sync.Mutex
+	recorder  atomic.Pointer[record.Recorder]
 
 	operating sync.Mutex
 	closing   atomic.Bool
@@ -59,7 +70,14 @@ func Open(c Config) (*Session, error) {
 	if err != nil {
 		return nil, errors.Join(err, refiners.close())
 	}
-	return start(links, refiners, c), nil
+	s := start(links, refiners, c)
+	if c.Metrics == "" {
+		return s, nil
+	}
+	if s.stopMetrics, err = metrics.Serve(c.Metrics, s); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
 }
 
 // Start polls links that are open already.
@@ -67,6 +85,7 @@ func Start(links []bench.Link, c Config) *Session { return start(links, new(refi
 
 func start(links []bench.Link, r *refiners, c Config) *Session {
 	s := &Session{config: c, refiners: r, history: history.NewStore(c.Clock)}
+	s.journal = record.NewJournal(s.history.Now)
 	s.bench = bench.Start(links, bench.Options{Clock: c.Clock, Profiles: c.Profiles, Only: c.Only, Observe: s.observe})
 	return s
 }
@@ -74,7 +93,10 @@ func start(links []bench.Link, r *refiners, c Config) *Session {
 func (s *Session) observe(sample bench.Sample) {
 	s.refiners.of(sample.Device)(&sample.Sample)
 	s.shadows.check(sample.Device.ID, &sample.Sample)
-	s.history.Observe(sample)
+	s.journal.Observe(sample, s.history.Observe(sample))
+	for _, e := range s.alarms.check(&sample) {
+		s.Log(e)
+	}
 	if s.config.Observe != nil {
 		s.config.Observe(sample)
 	}
@@ -85,7 +107,11 @@ func (s *Session) Close() error {
 	s.closing.Store(true)
 	s.operating.Lock()
 	defer s.operating.Unlock()
-	return errors.Join(s.lastWords, s.bench.Close(), s.refiners.close())
+	err := errors.Join(s.lastWords, s.bench.Close(), s.refiners.close(), s.StopRecording())
+	if s.stopMetrics != nil {
+		err = errors.Join(err, s.stopMetrics())
+	}
+	return err
 }
 
 // Look answers a screen's query.
@@ -98,6 +124,13 @@ func (s *Session) Look(q history.Query) (history.Snapshot, error) {
 		s.bench.Inspect("")
 	}
 	return snap, nil
+}
+
+// Present is how the devices and the links stand, with nothing plotted.
+func (s *Session) Present() history.Snapshot {
+	snap := s.history.Look(history.Query{})
+	snap.Links = s.bench.Links()
+	return snap
 }
 
 // Reset starts a device's extremes and totals again.
@@ -171,7 +204,7 @@ func (s *Session) Operate(id device.ID, consent edit.Consent, operation func(*ed
 }
 
 // Log adds an event to the history.
-func (s *Session) Log(e history.Event) { s.history.Log(e) }
+func (s *Session) Log(e history.Event) { s.journal.Log(s.history.Log(e)) }
 
 // StateFolder is where packscope keeps what it saves by itself.
 func StateFolder(getenv func(string) string) string {

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/packscope/packscope/adapters/clock"
+	"github.com/packscope/packscope/model/connect"
 	"github.com/packscope/packscope/themes"
 )
 
@@ -27,6 +28,8 @@ type Env struct {
 	Out, Err io.Writer
 	Getenv   func(string) string
 	Clock    clock.Clock
+	// HungUp ends when the terminal hangs up, which ends every command but record.
+	HungUp context.Context
 	// Version overrides the version that the Go toolchain recorded.
 	Version string
 }
@@ -35,6 +38,9 @@ type Env struct {
 type program struct {
 	Env
 	flags flags
+	trace *connect.Trace
+	// untilStopped outlasts a hang-up.
+	untilStopped context.Context
 }
 
 // usageError is a mistake on the command line.
@@ -47,10 +53,16 @@ var errSilent = errors.New("failed")
 
 // Run runs a command line and returns its exit status.
 func Run(ctx context.Context, env Env) int {
-	p := &program{Env: env}
+	p := &program{Env: env, untilStopped: ctx}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if env.HungUp != nil {
+		defer context.AfterFunc(env.HungUp, cancel)()
+	}
 	root := p.rootCommand()
 	root.SetArgs(append([]string{}, env.Args...))
 	cmd, err := root.ExecuteContextC(ctx)
+	err = errors.Join(err, p.trace.Close())
 	var usage usageError
 	switch {
 	case err == nil, errors.Is(err, syscall.EPIPE): // the reader has seen enough
@@ -66,6 +78,9 @@ func Run(ctx context.Context, env Env) int {
 	}
 	return 1
 }
+
+// Commands describes the command line, for manual pages and completions.
+func Commands() *cobra.Command { return new(program).rootCommand() }
 
 func (p *program) rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -92,7 +107,8 @@ only one is present (ds2761), an address (30.5D5A4A030000), or a given name.`,
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	p.flags.declare(root)
 	root.AddCommand(p.scanCommand(), p.readCommand(), p.watchCommand(), p.dumpCommand(), p.getCommand(), p.setCommand(),
-		p.commitCommand(), p.recallCommand(), p.lockCommand(), p.backupCommand(), p.diffCommand(), p.restoreCommand(), p.doCommand(), p.ocvCommand(), p.simCommand())
+		p.commitCommand(), p.recallCommand(), p.lockCommand(), p.backupCommand(), p.diffCommand(), p.restoreCommand(), p.doCommand(), p.ocvCommand(),
+		p.recordCommand(), p.openCommand(), p.exportCommand(), p.simCommand())
 	return root
 }
 

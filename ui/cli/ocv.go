@@ -205,15 +205,18 @@ func (p *program) ocvFitCommand() *cobra.Command {
 		if opts.Leg < 0 {
 			return usagef("--leg counts from 1")
 		}
-		config, err := p.sessionConfig(args[1:])
+		profiles, only, err := p.fileConfig(args[1:])
 		if err != nil {
 			return err
 		}
-		settings := config.Profiles.Describe(device.Info{Chip: ocv.Chip}).Settings()
-		curve, err := session.ReadCurve(args[0], config.Only, config.Profiles, opts)
+		curve, cell, err := session.ReadCurve(args[0], only, profiles, opts)
 		if err != nil {
 			return err
 		}
+		if cell == nil || cell.Chip != ocv.Chip {
+			cell = profiles.Describe(device.Info{Chip: ocv.Chip})
+		}
+		settings := cell.Settings()
 		result, err := ocv.FitCurve(curve, settings)
 		if err != nil {
 			return fmt.Errorf("%s: %w", args[0], err)

@@ -103,11 +103,16 @@ func sampleHeadings() []string {
 func sampleRow(s bench.Sample) []string {
 	row := []string{timeText(s.At), string(s.Device.ID), s.Device.ChipName(), spreadsheetText(s.Device.Name), string(s.State)}
 	for q := range drivers.Quantities {
-		if row = append(row, ""); s.Measures[q].Known {
-			row[len(row)-1] = numberText(s.Measures[q].Amount)
-		}
+		row = append(row, measureText(s.Measures[q]))
 	}
 	return append(row, string(s.DutySource), strings.Join(s.Raised(), " "), strings.Join(overRange(s), " "), fmt.Sprint(s.Device.Simulated))
+}
+
+func measureText(m drivers.Measure) string {
+	if !m.Known {
+		return ""
+	}
+	return numberText(m.Amount)
 }
 
 // spreadsheetText keeps a user's text from being taken for a formula.
@@ -126,10 +131,12 @@ type csvTable struct {
 
 func newCSV(w io.Writer, headings []string) *csvTable { return &csvTable{csv.NewWriter(w), headings} }
 
-func (t *csvTable) write(row []string) error {
-	rows := [][]string{row}
+// finish writes the headings of a table that has had no row.
+func (t *csvTable) finish() error { return t.write() }
+
+func (t *csvTable) write(rows ...[]string) error {
 	if t.headings != nil {
-		rows, t.headings = [][]string{t.headings, row}, nil
+		rows, t.headings = append([][]string{t.headings}, rows...), nil
 	}
 	return t.writer.WriteAll(rows)
 }

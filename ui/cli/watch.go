@@ -49,6 +49,7 @@ func (p *program) watchCommand() *cobra.Command {
 	cmd.Flags().Var(&w.length, "duration", "stop after this long")
 	cmd.Flags().IntVar(&w.count, "count", 0, "stop after `N` readings of each device")
 	asCSV := declareCSV(cmd)
+	p.flags.declareMetrics(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if w.count < 0 || w.count == 0 && cmd.Flags().Changed("count") {
 			return usagef("--count must be at least 1")

@@ -3,6 +3,7 @@
 package widget
 
 import (
+	"image"
 	"strings"
 	"unicode"
 
@@ -27,12 +28,13 @@ type Canvas struct {
 	Width, Height int
 	cells         []Cell
 	stride        int
+	origin        image.Point
 }
 
 // NewCanvas returns a blank canvas.
 func NewCanvas(width, height int) Canvas {
 	width, height = max(width, 0), max(height, 0)
-	c := Canvas{width, height, make([]Cell, width*height), width}
+	c := Canvas{width, height, make([]Cell, width*height), width, image.Point{}}
 	c.Fill(Blank)
 	return c
 }
@@ -44,8 +46,11 @@ func (c Canvas) Part(x, y, width, height int) Canvas {
 	if width <= 0 || height <= 0 {
 		return Canvas{}
 	}
-	return Canvas{width, height, c.cells[y*c.stride+x:], c.stride}
+	return Canvas{width, height, c.cells[y*c.stride+x:], c.stride, c.origin.Add(image.Pt(x, y))}
 }
+
+// Area is where the canvas lies on the whole one.
+func (c Canvas) Area() image.Rectangle { return image.Rect(0, 0, c.Width, c.Height).Add(c.origin) }
 
 // Rows returns some whole rows.
 func (c Canvas) Rows(y, height int) Canvas { return c.Part(0, y, c.Width, height) }

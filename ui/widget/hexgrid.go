@@ -27,8 +27,9 @@ const hexTagWidth = 5
 // HexGridWidth is the width of a grid with so many bytes to a row.
 func HexGridWidth(bytesPerRow int) int { return 4 + 4*bytesPerRow + 1 + hexTagWidth }
 
-// HexGrid draws a heading and as many rows as fit around the cursor's.
-func HexGrid(c Canvas, rows []HexRow, bytesPerRow, cursor int) {
+// HexGrid draws a heading and as many rows as fit around the cursor's. It
+// tells place where the digits of each byte went.
+func HexGrid(c Canvas, rows []HexRow, bytesPerRow, cursor int, place func(address int, digits Canvas)) {
 	heading := c.TakeTop(1)
 	for i := range bytesPerRow {
 		heading.Text(5+3*i, 0, fmt.Sprintf("%X", i), themes.Dim)
@@ -53,6 +54,7 @@ func HexGrid(c Canvas, rows []HexRow, bytesPerRow, cursor int) {
 				heading.Part(5+3*i, 0, 1, 1).Restyle(themes.Selected)
 			}
 			c.Text(4+3*i, y, cell.Digits, role)
+			place(row.Address+i, c.Part(4+3*i, y, 3, 1))
 			c.Set(6+3*i, y, cell.Mark, themes.Warning)
 			c.Set(4+3*bytesPerRow+i, y, cell.Character, themes.Dim)
 		}

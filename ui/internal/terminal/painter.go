@@ -15,6 +15,10 @@ type Frame struct {
 	Canvas    widget.Canvas
 	Theme     themes.Theme
 	Abilities themes.Abilities
+	// Bells counts the reasons to ring so far, so that a skipped frame loses none.
+	Bells int
+	// Mouse asks for clicks, which takes text selection from the terminal.
+	Mouse bool
 }
 
 // Painter turns frames into bytes. It sends only the cells that changed: Bubble
@@ -31,9 +35,15 @@ type Painter struct {
 // until the next call, and the frame's canvas becomes the painter's.
 func (p *Painter) Paint(next Frame) []byte {
 	p.out = p.out[:0]
+	if next.Bells > p.shown.Bells {
+		p.out = append(p.out, ansi.BEL)
+	}
+	if next.Mouse != p.shown.Mouse {
+		p.out = append(p.out, map[bool]string{true: mouseOn, false: mouseOff}[next.Mouse]...)
+	}
 	c := next.Canvas
 	if was := p.shown; was.Theme != next.Theme || was.Abilities != next.Abilities || was.Canvas.Width != c.Width || was.Canvas.Height != c.Height {
-		p.shown = Frame{widget.NewCanvas(c.Width, c.Height), next.Theme, next.Abilities}
+		p.shown = Frame{Canvas: widget.NewCanvas(c.Width, c.Height), Abilities: next.Abilities}
 		p.pens, p.pen, p.y = next.Theme.Pens(next.Abilities.Depth), themes.Pen{}, -1
 		p.out = append(p.out, ansi.ResetStyle+ansi.CursorHomePosition+ansi.EraseEntireScreen...)
 	}
@@ -53,9 +63,6 @@ func (p *Painter) Paint(next Frame) []byte {
 	p.shown = next
 	return p.out
 }
-
-// Forget makes the next frame a whole one.
-func (p *Painter) Forget() { p.shown = Frame{} }
 
 // normalise makes cells that look alike equal.
 func (p *Painter) normalise(row []widget.Cell) {
