@@ -4,7 +4,7 @@ version: ${VERSION}
 version_schema: none
 section: electronics
 priority: optional
-maintainer: The packscope project
+maintainer: The packscope authors
 homepage: https://github.com/packscope/packscope
 license: MIT
 description: |

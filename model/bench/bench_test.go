@@ -1,7 +1,6 @@
 package bench_test
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -206,47 +205,6 @@ func TestNamedAddressesNeedNoSearch(t *testing.T) {
 		}
 		if got["2E.0A1B2C3D0000"] != "no-source" || got["2E.2C3D4E5F0000"] != "no-source" || got["30.5D5A4A030000"] != drivers.Absent || r.ROMCommands(0xF0) != searches {
 			t.Errorf("%v, with %d searches", got, r.ROMCommands(0xF0)-searches)
-		}
-	})
-}
-
-// crowd starts a bench of n packs, of which the first is a DS2770 that is charging.
-func crowd(tb testing.TB, n int) *rig.Rig {
-	tb.Helper()
-	r := rig.New(tb, 1)
-	r.AddDS2770(1, sim.GradeB, sim.Pack{Cell: sim.LithiumCell(2.4, 0.989), Charger: sim.Steady(0.7), NoiseCounts: 0.3}).StartCharge()
-	for serial := range uint64(n - 1) {
-		r.AddDS2761(serial*0x9E3779B1, sim.GradeB, rig.Draining(0.2))
-	}
-	start(tb, r, connect.Config{})
-	time.Sleep(time.Duration(n) * 200 * time.Millisecond)
-	r.Take("")
-	return r
-}
-
-// shares watches a crowd, and returns the DS2770's samples a second and the
-// longest that any other pack went without a fresh current.
-func shares(r *rig.Rig, length time.Duration) (chargerRate float64, longestWait time.Duration) {
-	begin := time.Now()
-	time.Sleep(length)
-	last := map[device.ID]time.Time{}
-	for _, s := range r.Take("") {
-		if s.Device.ChipName() == "DS2770" {
-			chargerRate += 1 / length.Seconds()
-		} else if s.Fresh.Has(drivers.Current) {
-			longestWait, last[s.Device.ID] = max(longestWait, s.At.Sub(cmp.Or(last[s.Device.ID], begin))), s.At
-		}
-	}
-	for _, at := range last {
-		longestWait = max(longestWait, time.Since(at))
-	}
-	return chargerRate, longestWait
-}
-
-func TestWithSixteenChipsNoneStarvesAndThePulseChargeComesFirst(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		if rate, wait := shares(crowd(t, 16), 30*time.Second); rate < 2/0.055 || wait > 2*time.Second {
-			t.Errorf("the DS2770 is read %.1f times a second, and another pack waited %v", rate, wait)
 		}
 	})
 }

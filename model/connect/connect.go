@@ -31,6 +31,8 @@ func Open(c Config, clk clock.Clock) (links []bench.Link, err error) {
 		}
 		if link, err = open(); err == nil {
 			links = append(links, link)
+		} else {
+			c.Trace.note(err)
 		}
 	}
 	addWire := func(dial func() (wire.Master, error)) {

@@ -56,8 +56,15 @@ func (t *Trace) Close() error {
 	return errors.Join(t.out.Flush(), t.file.Close())
 }
 
+// note logs a connection that could not be opened.
+func (t *Trace) note(err error) {
+	if t != nil {
+		_ = t.log("-", func() error { return err }, func(bool) string { return "open" })
+	}
+}
+
 // log runs a transaction, and then asks what it was.
-func (t *Trace) log(link fmt.Stringer, run func() error, describe func(ok bool) string) error {
+func (t *Trace) log(link string, run func() error, describe func(ok bool) string) error {
 	start := t.clock.Now()
 	err := run()
 	took, text := t.clock.Now().Sub(start), describe(err == nil)
@@ -97,11 +104,11 @@ func (t *Trace) onWire(master wire.Master) wire.Master {
 }
 
 func (w *tracedWire) Tx(out, in []byte, power onewire.Pullup) error {
-	return w.trace.log(w, func() error { return w.Master.Tx(out, in, power) }, func(ok bool) string { return w.decode(out) + answer(in, ok) })
+	return w.trace.log(w.String(), func() error { return w.Master.Tx(out, in, power) }, func(ok bool) string { return w.decode(out) + answer(in, ok) })
 }
 
 func (w *tracedWire) Sequence(writes ...[]byte) error {
-	return w.trace.log(w, func() error { return wire.Sequence(w.Master, writes...) }, func(bool) string {
+	return w.trace.log(w.String(), func() error { return wire.Sequence(w.Master, writes...) }, func(bool) string {
 		var steps []string
 		for _, out := range writes {
 			steps = append(steps, w.decode(out))
@@ -111,7 +118,7 @@ func (w *tracedWire) Sequence(writes ...[]byte) error {
 }
 
 func (w *tracedWire) SearchPass(directions uint64) (pass wire.Pass, err error) {
-	err = w.trace.log(w, func() (err error) { pass, err = w.Master.SearchPass(directions); return err }, func(ok bool) string {
+	err = w.trace.log(w.String(), func() (err error) { pass, err = w.Master.SearchPass(directions); return err }, func(ok bool) string {
 		return "Search ROM" + answer(binary.LittleEndian.AppendUint64(nil, pass.Path), ok) + fmt.Sprintf(", conflicts %X", pass.Conflicts)
 	})
 	return pass, err
@@ -163,7 +170,7 @@ func (t *Trace) onI2C(bus i2c.BusCloser) i2c.BusCloser {
 }
 
 func (b tracedI2C) Tx(address uint16, out, in []byte) error {
-	return b.trace.log(b, func() error { return b.BusCloser.Tx(address, out, in) }, func(ok bool) string {
+	return b.trace.log(b.String(), func() error { return b.BusCloser.Tx(address, out, in) }, func(ok bool) string {
 		return fmt.Sprintf("I2C %02Xh: % X", address, out) + answer(in, ok)
 	})
 }

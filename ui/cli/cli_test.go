@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"math"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -166,4 +167,15 @@ func TestErrorsNameTheCauseAndTheNextStep(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTraceDecodesTransactionsAndSparesOtherFiles(t *testing.T) {
+	f := newFolder(t)
+	f.run("--demo --trace bus.txt set ds2761 PMOD_DEFAULT=1 --commit").expect(t, 0)
+	f.run("--demo=short --trace bus.txt scan").expect(t, 1)
+	text, _ := os.ReadFile("bus.txt")
+	result{out: string(text)}.expect(t, 0, `Search ROM -> 30 5D 5A 4A 03 00 00 47`, `30.5D5A4A030000 Read Data 0Ch -> 6\w \w\w `,
+		`Write Data 31h 20\n(?s:.*)Copy Data 30h\n(?s:.*)Recall Data 30h\n`, "FAILED: .*the 1-Wire bus is shorted")
+	f.write("notes.txt", "mine")
+	f.run("--demo --trace notes.txt scan").expect(t, 1, "not a trace")
 }

@@ -27,7 +27,13 @@ type Rig struct {
 // New returns an empty bench, and fails the test if its protocol is broken.
 func New(tb testing.TB, seed uint64) *Rig {
 	tb.Helper()
-	r := &Rig{Clock: clock.Real{}}
+	return On(tb, clock.Real{}, seed)
+}
+
+// On is New for a benchmark, which cannot have a bubble.
+func On(tb testing.TB, c clock.Clock, seed uint64) *Rig {
+	tb.Helper()
+	r := &Rig{Clock: c}
 	r.Bench = sim.New(r.Clock, seed)
 	r.Port = r.Bench.Port()
 	tb.Cleanup(func() {

@@ -34,7 +34,9 @@ func TestMain(m *testing.M) {
 		log.Fatal(err)
 	}
 	program = filepath.Join(folder, "packscope")
-	if out, err := exec.Command("go", "build", "-o", program, root).CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", program, root)
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is released
+	if out, err := build.CombinedOutput(); err != nil {
 		log.Fatalf("%v\n%s", err, out)
 	}
 	status := m.Run()
