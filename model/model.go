@@ -115,6 +115,9 @@ func (m Model) Init() tea.Cmd { return func() tea.Msg { return ticked{} } }
 // Picking reports whether the user has yet to pick a connection.
 func (m *Model) Picking() bool { return m.config.Source == nil }
 
+// Renewing reports whether the source has been asked for news and has yet to answer.
+func (m *Model) Renewing() bool { return m.looking || m.checking }
+
 // IsBench reports whether the source is a bench, and not a recording.
 func (m *Model) IsBench() bool {
 	_, isBench := m.config.Source.(Operator)

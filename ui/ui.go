@@ -76,6 +76,8 @@ type app struct {
 	mouse         bool
 	hotspots      []hotspot
 	show          func(terminal.Frame)
+	// canWait is set while the user waits for no frame.
+	canWait bool
 }
 
 func newApp(opts Options, show func(terminal.Frame)) *app {
@@ -85,6 +87,7 @@ func newApp(opts Options, show func(terminal.Frame)) *app {
 func (a *app) Init() tea.Cmd { return tea.Batch(a.send(a.room()), a.Model.Init()) }
 
 func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	a.canWait = false
 	switch msg := msg.(type) {
 	case tea.KeyMsg:
 		var cmds []tea.Cmd
@@ -98,6 +101,7 @@ func (a *app) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		a.width, a.height = msg.Width, msg.Height
 		return a, a.send(a.room())
 	}
+	a.canWait = true
 	return a, a.send(msg)
 }
 
@@ -122,8 +126,12 @@ func guarded(cmd tea.Cmd) tea.Cmd {
 	}
 }
 
-// View hands the frame to the painter, which sends only what changed.
+// View hands the frame to the painter, which sends only what changed. A
+// refresh is several messages, and is drawn once, after the last.
 func (a *app) View() string {
+	if a.canWait && a.Renewing() {
+		return ""
+	}
 	a.show(terminal.Frame{Canvas: a.draw(), Theme: a.theme, Abilities: a.abilities, Bells: a.Status.Crossings, Mouse: a.mouse})
 	return ""
 }

@@ -2,9 +2,9 @@
 
 package ds2480b
 
-import "io"
+import "os"
 
 // claimPort has nothing to add: Windows gives a port to one program at a time.
-func claimPort(string) (claim io.Closer, warnings []string, err error) {
-	return io.NopCloser(nil), []string{hangUpWarning}, nil
+func claimPort(string) (claim *os.File, warnings []string, err error) {
+	return nil, []string{hangUpWarning}, nil
 }

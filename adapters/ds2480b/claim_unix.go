@@ -4,7 +4,6 @@ package ds2480b
 
 import (
 	"errors"
-	"io"
 	"os"
 
 	"golang.org/x/sys/unix"
@@ -12,7 +11,7 @@ import (
 
 // claimPort opens the port a second time, for what the serial library cannot
 // do: a lock that binds root too, and keeping DTR and RTS up after closing.
-func claimPort(path string) (claim io.Closer, warnings []string, err error) {
+func claimPort(path string) (claim *os.File, warnings []string, err error) {
 	file, err := os.OpenFile(path, os.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, nil, err

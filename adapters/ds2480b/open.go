@@ -3,8 +3,8 @@ package ds2480b
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
+	"os"
 	"syscall"
 
 	"go.bug.st/serial"
@@ -26,7 +26,7 @@ func Open(path string, opts Opts) (*Dev, error) {
 	}
 	port, err := serial.Open(path, &serial.Mode{BaudRate: powerOnBaud})
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, explain(err)), claim.Close())
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, explain(err)), release(claim))
 	}
 	// A DS9097U is powered from these lines. A pseudo-terminal has neither.
 	_, _ = port.SetDTR(true), port.SetRTS(true)
@@ -44,10 +44,17 @@ const hangUpWarning = "closing the port will drop DTR and RTS. A port-powered ad
 
 type claimedPort struct {
 	serial.Port
-	claim io.Closer
+	claim *os.File // nil where none is needed
 }
 
-func (p claimedPort) Close() error { return errors.Join(p.Port.Close(), p.claim.Close()) }
+func (p claimedPort) Close() error { return errors.Join(p.Port.Close(), release(p.claim)) }
+
+func release(claim *os.File) error {
+	if claim == nil {
+		return nil
+	}
+	return claim.Close()
+}
 
 func inUseBy(holder string) error {
 	if holder == "" {
