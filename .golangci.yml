@@ -23,6 +23,7 @@ linters:
         - (*os.File).Close
         - (io.Closer).Close
         - (net.Listener).Close
+        - (*database/sql.DB).Close
     exhaustive:
       default-signifies-exhaustive: true
     gocognit:

@@ -17,8 +17,9 @@ func (a *app) drawDialog(c widget.Canvas) {
 	room := c.Height - 2 - len(controls)
 	body := dialogBody(d, 0, width)
 	if len(body) > room { // only then does scrolling apply
-		body = dialogBody(d, d.Scroll, width)
-		body = append(append(body, make([]widget.Line, room)...)[:max(room-1, 0)], widget.Say(themes.Key, "↑/↓ for more"))
+		body = make([]widget.Line, max(room-1, 0))
+		copy(body, dialogBody(d, d.Scroll, width))
+		body = append(body, widget.Say(themes.Key, "↑/↓ for more"))
 	}
 	role := themes.Key
 	if d.Danger {

@@ -71,11 +71,12 @@ func (a *app) drawScreen(c widget.Canvas) {
 // banners are what must be seen on every screen.
 func (a *app) banners(width int) []widget.Line {
 	var lines []widget.Line
-	if a.Busy != "" {
+	switch {
+	case a.Busy != "":
 		lines = widget.Wrap(themes.Warning, a.Busy+"… (quitting waits for this)", width)
-	} else if a.Notice.IsError {
+	case a.Notice.IsError:
 		lines = widget.Wrap(themes.Fault, "▲ "+a.Notice.Text, width)
-	} else if a.Notice.Text != "" {
+	case a.Notice.Text != "":
 		lines = widget.Wrap(themes.Good, a.Notice.Text, width)
 	}
 	for _, alarm := range a.Status.Alarms {

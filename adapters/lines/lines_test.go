@@ -7,7 +7,7 @@ import (
 )
 
 func TestLostEdgesAreNoticed(t *testing.T) {
-	at := func(ms int64) time.Time { return time.UnixMilli(ms) }
+	at := time.UnixMilli
 	var q queue
 	q.add(at(1), true, 1)
 	q.add(at(2), true, 2)  // a pulse too short for the kernel

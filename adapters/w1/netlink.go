@@ -67,7 +67,9 @@ func (d *Dev) touch(runs ...[]byte) (seen [][]byte, err error) {
 			return nil, ErrNoMaster
 		default:
 			expected--
-			fault = errors.Join(fault, statusError(r.status, fault))
+			if fault == nil { // the first failure explains the rest
+				fault = statusError(r.status)
+			}
 		}
 	}
 	if fault == nil && len(seen) != touches {
@@ -76,12 +78,11 @@ func (d *Dev) touch(runs ...[]byte) (seen [][]byte, err error) {
 	return append(seen, make([][]byte, max(len(runs)-len(seen), 0))...), fault
 }
 
-// statusError explains a command's status, unless an earlier one has failed.
-func statusError(status byte, earlier error) error {
-	switch {
-	case status == 0, earlier != nil:
+func statusError(status byte) error {
+	switch status {
+	case 0:
 		return nil
-	case status == noPresence:
+	case noPresence:
 		return wire.ErrEmpty
 	}
 	return fmt.Errorf("the kernel refused a command: %w", syscall.Errno(status))

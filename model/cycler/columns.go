@@ -75,29 +75,30 @@ var (
 
 // rate says how surely a heading names a role, with 0 for not at all, and
 // gives the factor of its unit, or 0 if it names none.
-func rate(role Role, heading string) (rank int, factor float64, unit string) {
+func rate(role Role, heading string) (rank int, factor float64) {
+	var unit string
 	c, name := clues[role], strings.ToLower(strings.TrimSpace(heading))
 	if parts := unitPattern.FindStringSubmatch(name); parts != nil {
 		unit = notUnit.Replace(parts[2] + parts[3] + parts[4])
 		if factor = c.units[unit]; factor != 0 || parts[2] != "" && role == Time {
 			name = parts[1]
 		} else if parts[2] != "" && unit != "-" && isUnit(unit) {
-			return 0, 0, ""
+			return 0, 0
 		}
 	}
 	if name = notName.ReplaceAllString(name, ""); factor == 0 {
 		unit, factor = name, c.units[name] // a heading that is only a unit
 	}
 	if name != "" && c.never.MatchString(name) {
-		return 0, 0, ""
+		return 0, 0
 	}
 	if i := slices.IndexFunc(c.patterns, func(p *regexp.Regexp) bool { return p.MatchString(name) }); i >= 0 {
-		return len(c.patterns) - i + 1, factor, unit
+		return len(c.patterns) - i + 1, factor
 	}
 	if factor != 0 && (role == Voltage || name == "" || name == unit || role == Charge && name == "capacity") {
-		return 1, factor, unit
+		return 1, factor
 	}
-	return 0, 0, ""
+	return 0, 0
 }
 
 func isUnit(text string) bool {
@@ -114,7 +115,7 @@ func isUnitRow(row []string) bool {
 
 func countKnown(headings []string) (n int) {
 	for _, role := range Roles() {
-		if slices.ContainsFunc(headings, func(h string) bool { rank, _, _ := rate(role, h); return rank > 0 }) {
+		if slices.ContainsFunc(headings, func(h string) bool { rank, _ := rate(role, h); return rank > 0 }) {
 			n++
 		}
 	}
@@ -222,7 +223,7 @@ func (s *sheet) findColumn(role Role) (*column, error) {
 	var best []*column
 	bestRank := 1
 	for i, heading := range s.headings {
-		rank, factor, _ := rate(role, heading)
+		rank, factor := rate(role, heading)
 		if rank < bestRank || role != mode && role != Time && len(s.values(i)) == 0 {
 			continue
 		}

@@ -102,7 +102,7 @@ func untruth(r *rig, report edit.Report, err error, locking bool) string {
 		return "something was written"
 	case done && !says("Block 0 may or may not") && !says("Block 0 was committed") && !says("Block 0 is in EEPROM"):
 		return "it does not say that the block may be done"
-	case !done && !says("Nothing was written") && !says("is as it was") && !says("is unchanged") && !says("may or may not") && !(locking && says("is not locked")):
+	case !done && !says("Nothing was written") && !says("is as it was") && !says("is unchanged") && !says("may or may not") && (!locking || !says("is not locked")):
 		return "it does not say how things stand"
 	case len(saved) != len(report.Backups), done && len(saved) == 0, len(saved) > 0 && !says(saved[0]):
 		return "it does not say where the backup is"

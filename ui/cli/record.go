@@ -89,7 +89,7 @@ func (r *progressReport) run(ctx context.Context) {
 		}
 	}
 	defer erase()
-	for lines := append(r.news, "Recording to "+r.path+"."); ; lines = nil {
+	for lines := slices.Concat(r.news, []string{"Recording to " + r.path + "."}); ; lines = nil {
 		snap, status := r.session.Present(), r.session.Status()
 		erase()
 		for _, line := range slices.Concat(lines, r.newEvents(&snap), r.newTroubles(&snap, status)) {

@@ -127,7 +127,7 @@ func TestAPinThatIsTooSlowBusyOrMissing(t *testing.T) {
 		t.Errorf("%v; driven high: %v", err, r.drivenHigh.Load())
 	}
 	held := must(lines.Watch("gpiochip0:0"))(t) // so the refusal let the line go
-	defer held.Close()
+	defer func() { _ = held.Close() }()
 	_, asPin := gpio.Open("rig0")
 	_, asInput := lines.Watch("RIG0")
 	_, missing := gpio.Open("gpiochip0:8")
@@ -139,7 +139,7 @@ func TestAPinThatIsTooSlowBusyOrMissing(t *testing.T) {
 func TestEdgesCarryTheKernelsTimeAndTheLevelSurvivesABurst(t *testing.T) {
 	r := attach(t, newWorld(t))
 	in := must(lines.Watch("RIG1"))(t)
-	defer in.Close()
+	defer func() { _ = in.Close() }()
 	before := time.Now()
 	r.setLine(t, 1, 1, 0)
 	after := time.Now()

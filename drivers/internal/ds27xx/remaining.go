@@ -7,10 +7,9 @@ import (
 	"github.com/packscope/packscope/drivers/unit"
 )
 
-const (
-	capacity   drivers.SettingName = "capacity"
-	fromEEPROM                     = -1
-)
+const capacity drivers.SettingName = "capacity"
+
+const fromEEPROM = -1
 
 // CapacitySetting turns the accumulator into a state of charge.
 var CapacitySetting = drivers.Setting{

@@ -38,7 +38,7 @@ func TestRecordOutlivesAHangUpAndAKill(t *testing.T) {
 	first := packscope(t, "--demo", "record", path)
 	screen := onTerminal(t, first, 80, 24)
 	must(t, screen.WaitFor("5 of 5 devices answer"))
-	screen.HangUp()
+	must(t, screen.HangUp())
 	must(t, first.Process.Signal(syscall.SIGHUP))
 	growsPast(time.Now().Add(2 * time.Second))
 	expect(t, output(t, packscope(t, "--demo", "record", path), 1), "another packscope")
@@ -66,7 +66,7 @@ func TestAHangUpSavesTheHistoryAndTheNextStartSaysWhere(t *testing.T) {
 	home := strings.TrimPrefix(first.Env[0], "HOME=")
 	screen := onTerminal(t, first, 80, 24)
 	must(t, screen.WaitFor("discharging"))
-	screen.HangUp()
+	must(t, screen.HangUp())
 	var saved []string
 	eventually(t, "the rescue", func() bool {
 		saved, _ = filepath.Glob(filepath.Join(home, ".local/state/packscope/recordings/*.unseen"))
