@@ -47,7 +47,8 @@ dist:
 pages:
 	$(GO) test ./drivers/catalog -update
 
-# Needs Debian's fonts-dejavu-core. PICTURE=live takes only that one.
+# Needs Debian's fonts-dejavu-core, and PACKSCOPE_CURVES as in docs/measurements.md.
+# PICTURE=live takes only that one.
 pictures: build
 	$(GO) run ./ui/internal/shots $(CURDIR)/dist/packscope docs/pictures $(PICTURE)
 

@@ -37,7 +37,10 @@ func (m *Model) onBlock(i Intent) {
 
 func (m *Model) askAboutBlock(i Intent, block int) {
 	d, staged := m.Device(), &m.Draft().Staged
-	switch {
+	switch err := unread(d, slices.Collect(d.Chip.Blocks()[block].Span.Addrs)...); {
+	case err != nil:
+		m.fail(err)
+		return
 	case i != Recall && edit.IsLocked(d.Chip.Blocks()[block], &d.Image):
 		m.fail(fmt.Errorf("block %d is locked for good", block))
 		return

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -172,14 +173,24 @@ func (m *Model) typeHex(r rune) {
 	}
 }
 
+// unread keeps a byte that is not known yet from passing for 00h.
+func unread(d *history.Device, addrs ...drivers.Addr) error {
+	for _, addr := range addrs {
+		if !d.Known.Has(addr) && d.Chip.KindAt(addr) != drivers.Reserved {
+			return fmt.Errorf("%v has not been read yet; try again when it shows", addr)
+		}
+	}
+	return nil
+}
+
 func (m *Model) toggleBit() {
 	d, addr, mask := m.Device(), m.Hex.Cursor, byte(1)<<m.Hex.Bit
 	if f := m.MarkedField(); edit.Target(f) != f {
 		addr = edit.Target(f).Addr
 		m.tell(fmt.Sprintf("%s is read-only, so its default at %v is staged. It takes effect on commit.", f.Name, addr))
 	}
-	if !d.Known.Has(addr) && d.Chip.KindAt(addr) != drivers.Reserved {
-		m.fail(fmt.Errorf("%v has not been read yet", addr))
+	if err := unread(d, addr); err != nil {
+		m.fail(err)
 		return
 	}
 	shown := m.Draft().Staged.Over(&d.Image)[addr]
@@ -192,7 +203,7 @@ func (m *Model) askValue(named *drivers.Field) {
 	d, f := m.Device(), edit.Target(named)
 	var probe edit.Patch
 	probe.SetField(f, f.Counts(&d.Image))
-	if err := probe.Forbidden(d.Chip, &d.Image); err != nil {
+	if err := cmp.Or(probe.Forbidden(d.Chip, &d.Image), unread(d, probe.Addrs()...)); err != nil {
 		m.fail(err)
 		return
 	}
@@ -237,7 +248,7 @@ func (m *Model) review(write func(*edit.Editor, *edit.Patch) error) {
 		m.fail(errors.New("nothing is staged; ? lists the keys that edit"))
 		return
 	}
-	if err := patch.Refusal(d.Chip, &d.Image); err != nil {
+	if err := cmp.Or(unread(d, patch.Addrs()...), patch.Refusal(d.Chip, &d.Image)); err != nil {
 		m.fail(err)
 		return
 	}

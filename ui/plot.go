@@ -45,6 +45,9 @@ func (a *app) drawPlot(c widget.Canvas, d *history.Device, charted []drivers.Qua
 func chartOf(q drivers.Quantity, columns []history.Range, d *history.Device) widget.Chart {
 	l := looks[q]
 	chart := widget.Chart{Name: l.symbol, Role: l.role, Columns: l.extents(columns), MinStep: l.minStep}
+	if l.symbol == "%" {
+		chart.Possible = widget.Extent{Min: 0, Max: 100}
+	}
 	switch q {
 	case drivers.Gate:
 		chart.Levels = &[2]string{"off", "on"}

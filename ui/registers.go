@@ -128,6 +128,8 @@ func (a *app) blockLines(d *history.Device) (lines []widget.Line) {
 			line = line.And(themes.Warning, "+ not committed")
 		case block.Lock == nil:
 			line = line.And(themes.Dim, "needs VPROG")
+		case !d.Known.Has(block.Lock.Addr):
+			line = line.And(themes.Dim, "not read yet")
 		default:
 			line = line.And(themes.Dim, "unlocked")
 		}

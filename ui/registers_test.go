@@ -33,6 +33,21 @@ func (d *driver) paste(text string) {
 }
 
 func TestRegisters(t *testing.T) {
+	story(t, "no dialog shows a byte before it has been read", func(t *testing.T) {
+		virtual := sim.New(clock.Real{}, 1)
+		virtual.AddDS2761(0x034A5A5D, sim.GradeB, draining(0))
+		d := driveBench(t, virtual)
+		d.press("4", "g30", "enter")
+		for _, keys := range [][]string{{"c"}, {"r"}, {"L"}, {"v"}, {"space"}, {"enter", "01", "enter", "up", "w"}} {
+			if d.press(keys...); d.Dialog != nil {
+				t.Fatalf("%v opened:\n%s", keys, d.screen())
+			}
+			d.expect("30h has not been read yet")
+		}
+		d.wait(2 * time.Second)
+		d.press("w")
+		d.expect("30h .*1.* → .*0")
+	})
 	story(t, "stage, write, commit", func(t *testing.T) {
 		d, pack := editing(t)
 		d.press("g20", "enter", "enter", "486921", "backspace", "enter", "gpmod", "enter", "space")

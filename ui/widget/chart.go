@@ -1,9 +1,11 @@
 package widget
 
 import (
+	"cmp"
 	"image"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/NimbleMarkets/ntcharts/canvas/graph"
 	"github.com/NimbleMarkets/ntcharts/canvas/runes"
@@ -17,11 +19,16 @@ const Gutter = 11
 // Extent is the least and the greatest value in a column. Min above Max is a gap.
 type Extent struct{ Min, Max float64 }
 
+var (
+	nothing    = Extent{math.Inf(1), math.Inf(-1)}
+	everything = Extent{math.Inf(-1), math.Inf(1)}
+)
+
 // IsEmpty reports whether the column is a gap.
 func (e Extent) IsEmpty() bool { return e.Min > e.Max }
 
 func extentOf(columns []Extent) Extent {
-	all := Extent{math.Inf(1), math.Inf(-1)}
+	all := nothing
 	for _, column := range columns {
 		all = Extent{min(all.Min, column.Min), max(all.Max, column.Max)}
 	}
@@ -57,17 +64,16 @@ func (s Scale) Dot(value float64) int {
 	return s.Rows*4 - 1 - min(max(fromBottom, 0), s.Rows*4-1)
 }
 
-// DrawLabels fills a gutter with the axis and its labels. The axis has a corner
-// at its top, which parts it from the chart above.
-func (s Scale) DrawLabels(gutter Canvas, labelled bool, role themes.Role) {
+// DrawLabels fills a gutter with the axis, and the labels that lie within an
+// extent. The axis has a corner at its top, which parts it from the chart above.
+func (s Scale) DrawLabels(gutter Canvas, labelled Extent, role themes.Role) {
 	decimals := 0
 	for step := s.Step; math.Abs(step-math.Round(step)) > 1e-6*step; step *= 10 {
 		decimals++
 	}
 	for y := range s.Rows {
 		gutter.Set(gutter.Width-1, y, '│', themes.Border)
-		if labelled {
-			value := math.Round(s.Bottom/s.Step+float64(s.Rows-1-y))*s.Step + 0
+		if value := math.Round(s.Bottom/s.Step+float64(s.Rows-1-y))*s.Step + 0; labelled.Min <= value && value <= labelled.Max {
 			gutter.Right(gutter.Width-1, y, strconv.FormatFloat(value, 'f', decimals, 64), themes.Dim)
 			gutter.Set(gutter.Width-1, y, '┤', role)
 		}
@@ -108,6 +114,8 @@ type Chart struct {
 	MinStep float64
 	// Marks are values that get a dotted line, and that the scale always holds.
 	Marks []float64
+	// Possible, if set, is the range outside which the scale has no labels.
+	Possible Extent
 	// Levels, if set, makes it the waveform of a switch, and names its 0 and 1.
 	Levels *[2]string
 }
@@ -115,14 +123,21 @@ type Chart struct {
 // Draw fills the canvas.
 func (ch Chart) Draw(c Canvas) {
 	all := extentOf(ch.Columns)
-	known := !all.IsEmpty()
+	labelled := cmp.Or(ch.Possible, everything)
+	if all.IsEmpty() || ch.Levels != nil {
+		labelled = nothing
+	}
 	for _, mark := range ch.Marks {
 		all = Extent{min(all.Min, mark), max(all.Max, mark)}
 	}
 	scale := NewScale(all, c.Height, ch.MinStep)
 	gutter := c.TakeLeft(Gutter)
-	scale.DrawLabels(gutter, known && ch.Levels == nil, ch.Role)
-	if gutter.Text(1, 0, ch.Name, ch.Role); ch.Levels != nil {
+	scale.DrawLabels(gutter, labelled, ch.Role)
+	name := ch.Name
+	if gutter.At(1+Width(name), 0) != Blank { // the top label would touch it
+		name += strings.Repeat(" ", max(Gutter-2-Width(name), 0))
+	}
+	if gutter.Text(1, 0, name, ch.Role); ch.Levels != nil {
 		scale = Scale{Step: 1 / float64(max(c.Height-1, 1)), Rows: c.Height}
 		gutter.Right(Gutter-1, c.Height-1, ch.Levels[0], themes.Dim)
 		gutter.Right(Gutter-1, 0, ch.Levels[1], themes.Dim)
@@ -134,7 +149,7 @@ func (ch Chart) Draw(c Canvas) {
 		}
 		dotted.Draw(c, themes.Dim)
 	}
-	dots, previous := NewDots(c), Extent{1, 0}
+	dots, previous := NewDots(c), nothing
 	for x, column := range ch.Columns {
 		if drawn := column; !column.IsEmpty() {
 			if !previous.IsEmpty() { // reach the neighbour, so that a step is a line

@@ -23,7 +23,7 @@ func NewPlane(c Canvas, e Extent, minStep float64, xLabels []string) Plane {
 	const gutter = 5
 	axis := c.TakeBottom(1)
 	scale := NewScale(e, c.Height, minStep)
-	scale.DrawLabels(c.TakeLeft(gutter), true, themes.Border)
+	scale.DrawLabels(c.TakeLeft(gutter), everything, themes.Border)
 	axis.TakeLeft(gutter).Set(gutter-1, 0, '└', themes.Border)
 	axis.Fill(Cell{Rune: '─', Role: themes.Border})
 	for i, label := range xLabels {

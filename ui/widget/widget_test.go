@@ -2,6 +2,7 @@ package widget
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -42,6 +43,16 @@ func TestAChartShowsSpikesAndGaps(t *testing.T) {
 	got := drawn(Gutter+4, 2, Chart{Name: "A", Columns: []Extent{flat, flat, {0, 1}, flat, gap, gap, flat, flat}, MinStep: 1}.Draw)
 	if want := []string{" A       1┐ ⡆", "         0┤⠒⠓ ⠒"}; !slices.Equal(got, want) {
 		t.Errorf("%q", got)
+	}
+}
+
+func TestLabelsArePossibleAndApartFromTheName(t *testing.T) {
+	percent := Chart{Name: "duty %", Columns: []Extent{{0, 100}}, MinStep: 5, Possible: Extent{0, 100}}
+	for rows, want := range map[int]string{5: "duty % 90 60 30 0", 6: "duty % 80 60 40 20 0"} {
+		labels := regexp.MustCompile(`[a-z%0-9]+`).FindAllString(strings.Join(drawn(Gutter+1, rows, percent.Draw), " "), -1)
+		if got := strings.Join(labels, " "); got != want {
+			t.Errorf("%d rows: %q, want %q", rows, got, want)
+		}
 	}
 }
 

@@ -69,9 +69,21 @@ func (s scene) shoot(program, folder string) error {
 	if err != nil {
 		return err
 	}
-	cmd := exec.Command(program, append(strings.Fields(s.args), "--theme=dark")...)
-	cmd.Env = []string{"HOME=" + home}
-	p, err := stage.Start(cmd, s.width, s.height)
+	command := func(args string) *exec.Cmd {
+		cmd := exec.Command(program, append(strings.Fields(args), "--theme=dark")...)
+		cmd.Dir, cmd.Env = home, []string{"HOME=" + home}
+		return cmd
+	}
+	if curves := os.Getenv("PACKSCOPE_CURVES"); curves != "" {
+		err = os.Symlink(curves, filepath.Join(home, "curves"))
+	}
+	if s.before != "" {
+		err = errors.Join(err, command(s.before).Run())
+	}
+	if err != nil {
+		return err
+	}
+	p, err := stage.Start(command(s.args), s.width, s.height)
 	if err != nil {
 		return err
 	}
