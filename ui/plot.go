@@ -106,6 +106,9 @@ func (a *app) ticks() (ticks []widget.Tick) {
 			label = a.wallTime(w.At(x), w.Step)
 		} else if x == w.Columns-1 {
 			label = "now"
+			if a.Status.File.Use == history.Viewing {
+				label = "end"
+			}
 		}
 		ticks = append(ticks, widget.Tick{X: x, Label: label})
 	}

@@ -32,7 +32,7 @@ func Scenarios() []Scenario {
 		{"ds2761", "a DS2761 alone, under a handset's load", func(b *Bench) { addWorkingDS2761(b) }},
 		{"ds2770", "a DS2770 alone, near the end of a lithium charge", addPulsingDS2770},
 		{"ds2786b", "a DS2786B behind a DS28E17, with the factory table on an NMC cell", addWorkingDS2786B},
-		{"lithium-charge", "a DS2770's whole lithium charge, from trickle to done: about 2 h", func(b *Bench) {
+		{"lithium-charge", "a DS2770's whole lithium charge, from trickle to done: about 80 min", func(b *Bench) {
 			addChargingDS2770(b, LithiumCell(0.6, 0.0362), Steady(0.5), 0x02)
 		}},
 		{"nimh-charge", "a DS2770's NiMH charge, which ends on dT/dt: about 40 min", func(b *Bench) {

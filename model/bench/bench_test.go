@@ -1,8 +1,11 @@
 package bench_test
 
 import (
+	"bytes"
 	"errors"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -62,10 +65,20 @@ func TestEachQuantityIsPolledAboutAsOftenAsItIsConverted(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := rig.New(t, 1)
 		r.AddDS2761(1, sim.GradeB, rig.Draining(0.5))
-		start(t, r, connect.Config{})
+		path := filepath.Join(t.TempDir(), "trace.txt")
+		trace, err := connect.OpenTrace(path, r.Clock)
+		if err != nil {
+			t.Fatal(err)
+		}
+		start(t, r, connect.Config{Tuning: connect.Tuning{Trace: trace}})
 		r.Take("")
 		const seconds = 20
 		time.Sleep(seconds * time.Second)
+		err = trace.Close()
+		traced, _ := os.ReadFile(path)
+		if flagReads := bytes.Count(traced, []byte("Read Data 00h")); err != nil || flagReads < 4*seconds {
+			t.Errorf("the flags were read %d times: %v", flagReads, err)
+		}
 		var perSecond [drivers.QuantityCount]float64
 		for _, s := range r.Take("") {
 			for q := range drivers.Quantities {

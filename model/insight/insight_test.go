@@ -197,6 +197,21 @@ func TestACrowdedBusSaysSo(t *testing.T) {
 	r.until(t, 20*time.Second, func(s *drivers.Sample) bool { return strings.Contains(s.Note, "too crowded") })
 }
 
+func TestPulsesThatCannotBeFollowedAreNotDrawnAsAlwaysOn(t *testing.T) {
+	r := newRig(1, sim.GradeB, nearlyFull(0.09), 0x02, false)
+	r.every = 430 * time.Millisecond
+	var known, on float64
+	r.until(t, 2*time.Hour, func(s *drivers.Sample) bool {
+		if gate := s.Measures[drivers.Gate]; gate.Known && s.State == ds2770.Pulse {
+			known, on = known+1, on+gate.Amount
+		}
+		return s.State == drivers.Done
+	})
+	if on > 0.8*known {
+		t.Errorf("CC is on in %v of %v samples", on, known)
+	}
+}
+
 func TestWhyAChargeEnded(t *testing.T) {
 	for cause, end := range map[string]func(*rig){
 		"timer":            func(r *rig) { r.Poke(0x06, 1) },

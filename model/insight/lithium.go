@@ -93,9 +93,10 @@ func (l *lithiumCharge) addGate(s *drivers.Sample, c *charger) {
 	if !known {
 		on, known = l.bus.Gate()
 	}
-	if on || !known && s.State == ds2770.Bulk {
+	switch {
+	case known && on, !known && s.State == ds2770.Bulk:
 		put(s, drivers.Gate, 1)
-	} else if known {
+	case known:
 		put(s, drivers.Gate, 0)
 	}
 }

@@ -93,6 +93,11 @@ func TestReadWaitsForTheDS2715AndShowsAnInputAsAsked(t *testing.T) {
 	run(t, "read ds2786 --demo --ain0 103at").expect(t, 0, `AIN0 +(24\.9\d|25|25\.0\d) °C`, `AIN0 top 10 kΩ \(assumed\)`)
 }
 
+func TestTheShellCompletesScenariosAndThemes(t *testing.T) {
+	run(t, "__complete --demo=n").expect(t, 0, "nimh-charge")
+	run(t, "__complete --theme m").expect(t, 0, "mono")
+}
+
 func TestScan(t *testing.T) {
 	run(t, "scan --demo").expect(t, 0, `30.5D5A4A030000  DS2761 .*SIMULATED`, `2E.0A1B2C3D0000  DS2770`, `35.91E2C7010000  DS2755`)
 	run(t, "scan --demo=ds2755 --csv").expect(t, 0, `^id,chip,name,link,state,simulated\n35.91E2C7010000,DS2755,,demo,discharging,true\n$`)

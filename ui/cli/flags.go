@@ -78,6 +78,10 @@ func (f *flags) declare(root *cobra.Command) {
 	set.BoolVar(&f.json, "json", false, "write one JSON object a line")
 	set.BoolVar(&f.ascii, "ascii", false, "use only ASCII characters")
 	set.StringVar(&f.theme, "theme", "", "colour `THEME`: "+strings.Join(themes.Names(), ", "))
+	for name, choices := range map[string][]string{"demo": scenarioNames(), "theme": themes.Names()} {
+		// This fails only for a flag that does not exist.
+		_ = root.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+	}
 }
 
 // declareMetrics is for the commands that run for long.

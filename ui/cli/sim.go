@@ -11,17 +11,22 @@ import (
 	"github.com/packscope/packscope/adapters/wire"
 )
 
+func scenarioNames() (names []string) {
+	for _, s := range sim.Scenarios() {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
 func (p *program) simCommand() *cobra.Command {
 	var help strings.Builder
 	help.WriteString("Serve the virtual bench on a pseudo-terminal, as a DS2480B that any 1-Wire\nprogram can open. The first line of output is the path.\n\nScenarios, which --demo=SCENARIO takes too:\n")
-	var names []string
 	for _, s := range sim.Scenarios() {
 		fmt.Fprintf(&help, "  %-16s %s\n", s.Name, s.About)
-		names = append(names, s.Name)
 	}
 	return &cobra.Command{
 		Use: "sim [SCENARIO]", Short: "Serve the virtual bench on a pseudo-terminal", Long: help.String(),
-		Args: asInUse, ValidArgs: names,
+		Args: asInUse, ValidArgs: scenarioNames(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			scenario, err := sim.FindScenario(cmp.Or(append(args, p.flags.connect.Demo, sim.DefaultScenario)...))
 			if err != nil {

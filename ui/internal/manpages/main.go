@@ -2,11 +2,13 @@
 package main
 
 import (
+	"bytes"
 	"compress/gzip"
 	"errors"
 	"log"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,16 +29,21 @@ func main() {
 	}
 }
 
+// flagEntry is how cobra writes a flag: its default and its help run together on one line.
+var flagEntry = regexp.MustCompile(`(?m)^(?:\.PP\n)?((?:\\fB-.\\fP, )?\\fB--[^\\]+\\fP).*\n\t`)
+
 func writePages(cmd *cobra.Command, folder string) error {
-	file, err := os.Create(filepath.Join(folder, strings.ReplaceAll(cmd.CommandPath(), " ", "-")+".1.gz"))
-	if err != nil {
-		return err
-	}
 	cmd.DisableAutoGenTag = true
-	packed := gzip.NewWriter(file)
-	err = errors.Join(doc.GenMan(cmd, &doc.GenManHeader{Source: "packscope", Manual: "packscope manual"}, packed), packed.Close(), file.Close())
+	var page, packed bytes.Buffer
+	err := doc.GenMan(cmd, &doc.GenManHeader{Source: "packscope", Manual: "packscope manual"}, &page)
+	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression) // the level is valid
+	_, packErr := packer.Write(flagEntry.ReplaceAll(page.Bytes(), []byte(".TP\n$1\n")))
+	err = errors.Join(err, packErr, packer.Close())
+	err = errors.Join(err, os.WriteFile(filepath.Join(folder, strings.ReplaceAll(cmd.CommandPath(), " ", "-")+".1.gz"), packed.Bytes(), 0o644))
 	for _, sub := range cmd.Commands() {
-		err = errors.Join(err, writePages(sub, folder))
+		if sub.IsAvailableCommand() {
+			err = errors.Join(err, writePages(sub, folder))
+		}
 	}
 	return err
 }

@@ -42,7 +42,7 @@ var scenes = []scene{
 	{"ocv", "", "--demo=ds2786b", 100, 28, []step{
 		await("DS2786B"), press("6"), await("52.5"), press("fcurves/ocv_nmc_molicel_p42a.csv\r"), await("Worst"), press("\r\x1b[B\x1b[B\x1b[B\x1b[B"), pause(6 * time.Second),
 	}},
-	{"recording", "record run.db --demo=lithium-charge --speed=200 --duration=80m", "open run.db", 100, 28, []step{
+	{"recording", "record run.db --demo=lithium-charge --speed=15 --duration=80m", "open run.db", 100, 28, []step{
 		await("DS2770"), press("3"), pause(time.Second),
 	}},
 }
