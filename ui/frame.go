@@ -208,25 +208,3 @@ func (a *app) drawKeys(c widget.Canvas) {
 	}
 	c.Line(0, 0, slices.Concat(items...))
 }
-
-func (a *app) drawHelp(c widget.Canvas) {
-	var lines []widget.Line
-	for _, b := range a.screenBindings() {
-		lines = append(lines, widget.Say(themes.Key, fmt.Sprintf("%-8s", b.Help().Key)).And(themes.Text, b.about))
-	}
-	const width = 70
-	if about := screenHelp[a.Screen]; !a.Picking() {
-		lines = append(append(lines, nil), widget.Wrap(themes.Dim, about, width)...)
-	}
-	c.Dialog("Help", themes.Key, width, len(lines)).Lines(lines)
-}
-
-var screenHelp = [model.ScreenCount]string{
-	model.BenchScreen:     "Packs appear as they are plugged in. One that stops answering is marked absent, and keeps its history. Watching never writes to a chip.",
-	model.ChargeScreen:    "~ marks what is inferred, not read. Where several spans share a column, the one most worth noticing is drawn, so a short fault shows at any zoom.",
-	model.EventsScreen:    "Every change of state, fault, gap and write, of all devices. ~ marks what is inferred, not read.",
-	model.RegistersScreen: "An edit takes three steps: it is staged here (*), written to shadow RAM (+), then committed to EEPROM. Undefined bits show as 0, reserved bytes as ··.",
-	model.OCVScreen:       "What is applied lasts until the gauge's next reset; only a burn keeps it.",
-	model.LiveScreen: "┊ on a gauge is a limit of the chip's own. A column of a chart spans its least and greatest value; a gap is a time with no reading. " +
-		"~ marks what is inferred, not read. An assumed setting is a default: give the real one with its flag, such as --rsense 20m.",
-}

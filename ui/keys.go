@@ -149,7 +149,7 @@ func (a *app) bindings() []binding {
 }
 
 func dialogKeys(d *model.Dialog) []binding {
-	all, enter := []binding{eraseKey, abortKey}, "close"
+	all, enter, escape := []binding{eraseKey, abortKey}, "close", "cancel"
 	switch {
 	case d.Items != nil:
 		all, enter = append(all, pickerKeys[0]), "pick"
@@ -157,6 +157,8 @@ func dialogKeys(d *model.Dialog) []binding {
 		all, enter = append(all, bind("tab", "other button", "", keys("tab", "shift+tab", "left", "right"), model.Right)), "press"
 	case d.Input != nil:
 		enter = "accept"
+	default:
+		escape = "" // it only tells
 	}
 	if d.Items == nil {
 		all = append(all, bind("", "", "", keys("up", "down"), model.Up, model.Down))
@@ -164,7 +166,7 @@ func dialogKeys(d *model.Dialog) []binding {
 	if d.Input == nil {
 		all = append(all, bind("", "", "", keys("q"), model.Back))
 	}
-	return append(all, bind("enter", enter, "", keys("enter", "ctrl+j"), model.Accept), bind("esc", "cancel", "", keys("esc"), model.Back))
+	return append(all, bind("enter", enter, "", keys("enter", "ctrl+j"), model.Accept), bind("esc", escape, "", keys("esc"), model.Back))
 }
 
 func (a *app) press(msg tea.KeyMsg) tea.Cmd {

@@ -2,6 +2,9 @@ package ui
 
 import (
 	"errors"
+	"regexp"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -82,6 +85,17 @@ func TestWatching(t *testing.T) {
 		d.press("tab")
 		d.expect("fast-charge current +1.61 A", "fast-charge limit +1 h 42 min", "the LEDs blink alike")
 		d.golden("live-ds2715")
+	})
+
+	story(t, "each screen's help fits the least size whole", func(t *testing.T) {
+		d := driveDemo(t, "ds2786b")
+		d.wait(3 * time.Second)
+		for screen, about := range screenHelp {
+			words := strings.Fields(about)
+			d.press(strconv.Itoa(screen+1), "?")
+			d.expect("q quit; the line", regexp.QuoteMeta(words[len(words)-1])+" *│.*\n.*╰")
+			d.press("esc")
+		}
 	})
 
 	story(t, "an empty bus", func(t *testing.T) {

@@ -109,12 +109,14 @@ func (c Canvas) Fill(cell Cell) {
 	}
 }
 
-// Restyle gives every cell a role.
+// Restyle gives every cell a role. An alarm keeps its own.
 func (c Canvas) Restyle(role themes.Role) {
 	for y := range c.Height {
 		row := c.Row(y)
 		for x := range row {
-			row[x].Role = role
+			if row[x].Role != themes.Alarm {
+				row[x].Role = role
+			}
 		}
 	}
 }
