@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 
@@ -29,6 +30,7 @@ type File struct {
 	Connect  connect.Config
 	Profiles device.Profiles
 	Pins     []session.Pin
+	Warnings []string
 }
 
 // DefaultPath is where the bench file is when none is named.
@@ -46,16 +48,22 @@ func DefaultPath(getenv func(string) string) string {
 
 // Read reads a bench file. themes are the names that it may choose from.
 func Read(path string, themes []string) (File, error) {
-	text, err := textfile.Read(path)
+	text, guessed, err := textfile.Read(path)
 	if err != nil {
 		return File{}, err
 	}
-	file, err := parse(text, themes)
+	// No-break spaces come with text that is copied from a web page.
+	file, err := parse(strings.ReplaceAll(text, "\u00A0", " "), themes)
 	var at mistake
 	if errors.As(err, &at) {
 		return File{}, fmt.Errorf("%s, line %d: %w", path, at.line, at.error)
 	} else if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, err)
+	}
+	for _, profile := range file.Profiles {
+		if guessed && utf8.RuneCountInString(profile.Name) < len(profile.Name) {
+			file.Warnings = append(file.Warnings, fmt.Sprintf("%s is not UTF-8, so a name was read as %q. If that is wrong, save it as UTF-8.", path, profile.Name))
+		}
 	}
 	return file, nil
 }

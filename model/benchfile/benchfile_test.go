@@ -57,6 +57,10 @@ func TestAsWindowsEditorsSaveIt(t *testing.T) {
 		if err != nil || os.WriteFile(path, []byte(saved), 0o600) != nil {
 			t.Fatal(err)
 		}
+		want.Warnings = nil
+		if e == charmap.Windows1252 {
+			want.Warnings = []string{path + ` is not UTF-8, so a name was read as "Prüfling 7". If that is wrong, save it as UTF-8.`}
+		}
 		if got, err := Read(path, themes); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%v: %v, %+v", e, err, got)
 		}
@@ -100,4 +104,16 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAGuessedNameIsWarnedOfAndANoBreakSpaceIsASpace(t *testing.T) {
+	for name, warnings := range map[string]int{"\xD2\xE5\xF1\xF2": 1, "Тест": 0, "pack A\" # 20 \xB0C": 0} {
+		path := filepath.Join(t.TempDir(), "bench.toml")
+		if err := os.WriteFile(path, []byte("[[device]]\nid\u00A0=\u00A0\"ds2761\"\nname = \""+name+"\"\n"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if file, err := Read(path, nil); err != nil || len(file.Warnings) != warnings {
+			t.Errorf("%q: %q, %v", name, file.Warnings, err)
+		}
+	}
 }

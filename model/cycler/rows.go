@@ -45,7 +45,7 @@ func (s *sheet) readLog(cs columns) (*Log, error) {
 	if skipped > max(len(log.volts)/10, 1) {
 		return nil, fmt.Errorf("%d of its rows cannot be read: %s", skipped, firstSkipped)
 	} else if skipped > 0 {
-		s.warnings = append(s.warnings, fmt.Sprintf("%d of the rows could not be read and were left out: %s", skipped, firstSkipped))
+		s.warnings = append(s.warnings, fmt.Sprintf("%d of the rows cannot be used: %s", skipped, firstSkipped))
 	}
 	for _, c := range numeric {
 		if short { // the file was cut off in its last row

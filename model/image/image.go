@@ -89,7 +89,7 @@ func (f *File) Save(path string, s drivers.Settings, force bool) error {
 
 // Load reads an image or the output of i2cdump.
 func Load(path string) (*File, error) {
-	text, err := textfile.Read(path)
+	text, _, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}

@@ -92,7 +92,7 @@ func (t Table) Save(path string, format Format, s drivers.Settings, force bool) 
 		return err
 	}
 	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !force {
-		old, _ := textfile.Read(path)
+		old, _, _ := textfile.Read(path)
 		if !strings.HasPrefix(old, generated) && (!strings.HasPrefix(old, csvHeading) || strings.Count(old, "\n") > Points+1) {
 			return fmt.Errorf("%s exists and is not an OCV table. Choose another name, or add --force to replace it", path)
 		}

@@ -46,6 +46,9 @@ func (p *program) sessionConfig(args []string) (c session.Config, err error) {
 	if err != nil {
 		return c, err
 	}
+	for _, warning := range file.Warnings {
+		p.progress("%s", warning)
+	}
 	c.StateFolder, c.Pace = session.StateFolder(p.Getenv), p.Clock
 	if c.Connect, err = f.connections(file.Connect); err != nil {
 		return c, usageError{err}

@@ -23,7 +23,9 @@ var ErrBinary = errors.New("this is not a text file")
 
 // Decode returns a file's text as UTF-8 with \n line ends. It knows UTF-8,
 // UTF-16 and UTF-32, and takes any byte that is not UTF-8 as Windows-1252.
-func Decode(r io.Reader) (io.Reader, error) {
+func Decode(r io.Reader) (io.Reader, error) { return decode(r, new(tidier)) }
+
+func decode(r io.Reader, t *tidier) (io.Reader, error) {
 	buffered := bufio.NewReaderSize(r, 1<<16)
 	head, err := buffered.Peek(512)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -51,12 +53,12 @@ func Decode(r io.Reader) (io.Reader, error) {
 	case bytes.IndexByte(bytes.TrimRight(head, "\x00"), 0) >= 0:
 		return nil, ErrBinary
 	}
-	return transform.NewReader(buffered, transform.Chain(decoder, new(tidier))), nil
+	return transform.NewReader(buffered, transform.Chain(decoder, t)), nil
 }
 
 // tidier mends stray bytes and line ends, and drops byte-order marks and the
 // marks with which old programs end a file.
-type tidier struct{ afterReturn bool }
+type tidier struct{ afterReturn, guessed bool }
 
 func (t *tidier) Reset() { t.afterReturn = false }
 
@@ -71,7 +73,7 @@ func (t *tidier) Transform(dst, src []byte, atEOF bool) (written, read int, err 
 				return written, read, transform.ErrShortSrc
 			}
 			if r, size = utf8.DecodeRune(src[read:]); size == 1 {
-				r = charmap.Windows1252.DecodeByte(src[read])
+				r, t.guessed = charmap.Windows1252.DecodeByte(src[read]), true
 			}
 		}
 		read += size
@@ -88,23 +90,24 @@ func (t *tidier) Transform(dst, src []byte, atEOF bool) (written, read int, err 
 	return written, read, nil
 }
 
-// Read returns the text of a small file.
-func Read(path string) (string, error) {
+// Read returns the text of a small file, and whether its code page was guessed.
+func Read(path string) (text string, guessed bool, err error) {
 	const largest = 1 << 20
 	file, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	defer file.Close()
-	decoded, err := Decode(io.LimitReader(file, 4*largest))
+	var t tidier
+	decoded, err := decode(io.LimitReader(file, 4*largest), &t)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
+		return "", false, fmt.Errorf("%s: %w", path, err)
 	}
-	text, err := io.ReadAll(decoded)
-	if len(text) > largest {
-		return "", fmt.Errorf("%s is over 1 MB, too large to be the file that is meant", path)
+	data, err := io.ReadAll(decoded)
+	if len(data) > largest {
+		return "", false, fmt.Errorf("%s is over 1 MB, too large to be the file that is meant", path)
 	}
-	return string(text), err
+	return string(data), t.guessed, err
 }
 
 // Write replaces a file, and returns once the new one is on the disk.
