@@ -61,9 +61,3 @@ func (c *Chip) PullAfter(slots int) {
 	defer c.bench.enter()()
 	c.pullAt = c.bench.line.slots + slots + 1
 }
-
-// Slots counts the time slots so far.
-func (b *Bench) Slots() int {
-	defer b.enter()()
-	return b.line.slots
-}

@@ -30,8 +30,8 @@ type Step struct {
 	For  time.Duration
 }
 
-// Repeating runs through the steps for ever.
-func Repeating(steps ...Step) Profile {
+// repeating runs through the steps for ever.
+func repeating(steps ...Step) Profile {
 	var period time.Duration
 	for _, s := range steps {
 		period += s.For

@@ -36,7 +36,7 @@ func Scenarios() []Scenario {
 			addChargingDS2770(b, LithiumCell(0.6, 0.0362), Steady(0.5), 0x02)
 		}},
 		{"nimh-charge", "a DS2770's NiMH charge, which ends on dT/dt: about 40 min", func(b *Bench) {
-			addChargingDS2770(b, NiMHStack(3, 1.6, 0.5), Repeating(Step{0, 2 * warmUp}, Step{1.5, 24 * time.Hour}), 0x03)
+			addChargingDS2770(b, NiMHStack(3, 1.6, 0.5), repeating(Step{0, 2 * warmUp}, Step{1.5, 24 * time.Hour}), 0x03)
 		}},
 		{"ds2786b-learn", "a DS2786B that rests, charges, rests and learns its cell: about 2 h", addLearningDS2786B},
 		{"ds2715-charge", "a DS2715 that charges three NiMH cells from flat to done", func(b *Bench) { addDS2715(b, NiMHStack(3, 2, -0.04)) }},
@@ -110,7 +110,7 @@ func addChargingDS2770(b *Bench, cell Cell, source Profile, status byte) {
 func addWorkingDS2761(b *Bench) *DS2761 {
 	d := b.AddDS2761(0x034A5A5D, GradeB, Pack{
 		Cell: LithiumCell(1.2, 0.78), NoiseCounts: benchNoise,
-		Load: Repeating(Step{0.5, 12 * time.Second}, Step{0.12, 6 * time.Second}, Step{1.1, 2 * time.Second}, Step{0.25, 7 * time.Second}),
+		Load: repeating(Step{0.5, 12 * time.Second}, Step{0.12, 6 * time.Second}, Step{1.1, 2 * time.Second}, Step{0.25, 7 * time.Second}),
 	})
 	d.presetAccumulator()
 	return d
@@ -119,7 +119,7 @@ func addWorkingDS2761(b *Bench) *DS2761 {
 func addWorkingDS2755(b *Bench) {
 	d := b.AddDS2755(0x01C7E291, Pack{
 		Cell: LithiumCell(1.8, 0.56), NoiseCounts: benchNoise,
-		Load: Repeating(Step{0.32, 9 * time.Second}, Step{1.4, 800 * time.Millisecond}, Step{0.6, 3 * time.Second}),
+		Load: repeating(Step{0.32, 9 * time.Second}, Step{1.4, 800 * time.Millisecond}, Step{0.6, 3 * time.Second}),
 	})
 	d.presetAccumulator()
 }
@@ -128,15 +128,15 @@ func addAbusedDS2761(b *Bench) {
 	const second = time.Second
 	b.AddDS2761(0x034A5A5D, GradeB, Pack{
 		Cell: LithiumCell(1.2, 0.99), NoiseCounts: benchNoise,
-		Load:    Repeating(Step{0.4, 10 * second}, Step{2.4, 4 * second}, Step{0, 36 * second}, Step{1.2, 20 * second}),
-		Charger: Repeating(Step{0, 18 * second}, Step{2.3, 4 * second}, Step{0, 4 * second}, Step{1.6, 20 * second}, Step{0, 24 * second}),
+		Load:    repeating(Step{0.4, 10 * second}, Step{2.4, 4 * second}, Step{0, 36 * second}, Step{1.2, 20 * second}),
+		Charger: repeating(Step{0, 18 * second}, Step{2.3, 4 * second}, Step{0, 4 * second}, Step{1.6, 20 * second}, Step{0, 24 * second}),
 	}).presetAccumulator()
 }
 
 func addWorkingDS2786B(b *Bench) {
 	d := b.NewDS2786B(Pack{
 		Cell: LithiumCell(1, 0.62), NoiseCounts: benchNoise,
-		Load: Repeating(Step{0.18, 20 * time.Second}, Step{0, 15 * time.Second}, Step{0.45, 10 * time.Second}),
+		Load: repeating(Step{0.18, 20 * time.Second}, Step{0, 15 * time.Second}, Step{0.45, 10 * time.Second}),
 	})
 	d.Program(0x7A, 0x55) // 1 Ah
 	d.SetVPROG(true)
@@ -153,8 +153,8 @@ func addLearningDS2786B(b *Bench) {
 	const rest, charge = 25 * time.Minute, 50 * time.Minute
 	d := b.NewDS2786B(Pack{
 		Cell: LithiumCell(0.85, 0.15), NoiseCounts: benchNoise,
-		Charger: Repeating(Step{0, rest}, Step{0.75, charge}, Step{0, 2*rest + charge}),
-		Load:    Repeating(Step{0, 3*rest + charge}, Step{0.75, charge}),
+		Charger: repeating(Step{0, rest}, Step{0.75, charge}, Step{0, 2*rest + charge}),
+		Load:    repeating(Step{0, 3*rest + charge}, Step{0.75, charge}),
 	})
 	// The cell's own curve, at 0, 5, 10, 20, 40, 60, 85, 95 and 100 %.
 	d.Program(0x61, 10, 20, 40, 80, 120, 170, 190,

@@ -49,9 +49,9 @@ func (i *Info) About() string {
 	return cmp.Or(i.Hint, "packscope does not know family "+string(i.ID[:2])+"h, and leaves this chip alone")
 }
 
-// IsByConnection reports whether the selector has the shape of the ID of a chip
+// isByConnection reports whether the selector has the shape of the ID of a chip
 // with no ROM, such as i2c-1:36.
-func (s Selector) IsByConnection() bool {
+func (s Selector) isByConnection() bool {
 	text := strings.ToLower(s.text)
 	return strings.HasPrefix(text, "leds:") || strings.HasPrefix(text, "i2c-") && strings.Contains(text, ":")
 }
@@ -182,7 +182,7 @@ func (ps Profiles) Sorted() Profiles {
 
 // IsName reports whether a selector can only be a name that the user has given.
 func (s Selector) IsName() bool {
-	return s.address == 0 && !s.IsAll() && s.Chip() == nil && !s.IsByConnection()
+	return s.address == 0 && !s.IsAll() && s.Chip() == nil && !s.isByConnection()
 }
 
 // Only is the selector of one device.

@@ -114,12 +114,12 @@ type Contents struct {
 	live *drivers.Image
 }
 
-// Differ reports whether shadow RAM has edits that the EEPROM lacks.
-func (c *Contents) Differ() bool { return *c.Shadow != *c.Stored }
+// differ reports whether shadow RAM has edits that the EEPROM lacks.
+func (c *Contents) differ() bool { return *c.Shadow != *c.Stored }
 
-// Inspect finds out what a block's EEPROM really holds. That takes a Recall,
+// inspect finds out what a block's EEPROM really holds. That takes a Recall,
 // after which the shadow edits and the live bits are put back.
-func (e *Editor) Inspect(n int) (c Contents, err error) {
+func (e *Editor) inspect(n int) (c Contents, err error) {
 	block, err := e.block(n)
 	if err != nil {
 		return c, err
@@ -171,12 +171,12 @@ type programmer struct {
 // store is a commit or a burn: whichever way the EEPROM is programmed, the
 // steps before and after are the same.
 func (e *Editor) store(n int, how programmer) error {
-	c, err := e.Inspect(n)
+	c, err := e.inspect(n)
 	if err != nil {
 		return err
 	}
 	block := e.chip.Blocks()[n]
-	if !c.Differ() {
+	if !c.differ() {
 		e.Say("The EEPROM of block %d holds these bytes already, so it was not written.", n)
 		e.report.Settled = append(e.report.Settled, n)
 		return nil
@@ -186,7 +186,7 @@ func (e *Editor) store(n int, how programmer) error {
 			return err
 		}
 	}
-	if err := e.agree(Hazards(e.chip, c.Stored, c.Shadow)); err != nil {
+	if err := e.agree(hazardsOf(e.chip, c.Stored, c.Shadow)); err != nil {
 		return err
 	}
 	if err := how.rehearse(); err != nil {

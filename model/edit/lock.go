@@ -30,16 +30,16 @@ func (e *Editor) InspectForLock(n int) (Contents, error) {
 	if _, err := e.lockable(); err != nil {
 		return Contents{}, err
 	}
-	c, err := e.Inspect(n)
-	if err == nil && c.Differ() {
-		first := Compare(e.chip, e.Settings(), c.Stored, c.Shadow, e.chip.Blocks()[n].Span)[0]
+	c, err := e.inspect(n)
+	if err == nil && c.differ() {
+		first := compare(e.chip, e.Settings(), c.Stored, c.Shadow, e.chip.Blocks()[n].Span)[0]
 		err = fmt.Errorf("block %d has edits that are not in EEPROM (%v). Commit or recall it first", n, first)
 	}
 	return c, err
 }
 
-// LockHazards says what a block would make permanent that can cut us off.
-func LockHazards(chip *drivers.Chip, stored *drivers.Image) (hazards []string) {
+// lockHazards says what a block would make permanent that can cut us off.
+func lockHazards(chip *drivers.Chip, stored *drivers.Image) (hazards []string) {
 	for _, f := range chip.Fields() {
 		if f.SafeAtZero && f.IsSet(stored) {
 			hazards = append(hazards, f.Name+" would stay set for ever: "+f.Hazard)
@@ -65,7 +65,7 @@ func (e *Editor) Lock(n int, confirmation string, shown *drivers.Image) error {
 	if shown != nil && *shown != *c.Stored {
 		return errors.New("the block has changed since it was shown")
 	}
-	if err := e.agree(LockHazards(e.chip, c.Stored)); err != nil {
+	if err := e.agree(lockHazards(e.chip, c.Stored)); err != nil {
 		return err
 	}
 	if err := e.saveBackup(n, c); err != nil {

@@ -187,8 +187,8 @@ func unwritable(chip *drivers.Chip, addr drivers.Addr, p *Patch) error {
 	return errors.New(why)
 }
 
-// Hazards says what a change from one image to another can do.
-func Hazards(chip *drivers.Chip, before, after *drivers.Image) (hazards []string) {
+// hazardsOf says what a change from one image to another can do.
+func hazardsOf(chip *drivers.Chip, before, after *drivers.Image) (hazards []string) {
 	for _, f := range chip.Fields() {
 		changed := f.Access != drivers.ReadOnly && f.Counts(before) != f.Counts(after)
 		if f.Hazard != "" && changed && (!f.SafeAtZero || f.IsSet(after)) && !slices.Contains(hazards, f.Hazard) {
@@ -209,8 +209,8 @@ func (d Difference) String() string {
 	return strings.Join(strings.Fields(fmt.Sprintf("%v %s: %s → %s", d.Addr, d.Name, d.Before, d.After)), " ")
 }
 
-// Compare speaks of the differences within some spans, in names and units.
-func Compare(chip *drivers.Chip, s drivers.Settings, before, after *drivers.Image, spans ...drivers.Span) (differences []Difference) {
+// compare speaks of the differences within some spans, in names and units.
+func compare(chip *drivers.Chip, s drivers.Settings, before, after *drivers.Image, spans ...drivers.Span) (differences []Difference) {
 	for _, span := range spans {
 		for addr := range span.Addrs {
 			unnamed := before[addr] ^ after[addr]
@@ -230,5 +230,5 @@ func Compare(chip *drivers.Chip, s drivers.Settings, before, after *drivers.Imag
 
 // Differences lists what the patch would change.
 func (p *Patch) Differences(chip *drivers.Chip, s drivers.Settings, im *drivers.Image) []Difference {
-	return Compare(chip, s, im, p.Over(im), everywhere)
+	return compare(chip, s, im, p.Over(im), everywhere)
 }

@@ -9,7 +9,7 @@ import (
 // writeRegister writes one live register or SRAM byte whole, and reads it back.
 func (e *Editor) writeRegister(span drivers.Span, p *Patch, before *drivers.Image) error {
 	after := p.Over(before)
-	if len(Compare(e.chip, e.Settings(), before, after, span)) == 0 && !e.drivesAPin(span, p) {
+	if len(compare(e.chip, e.Settings(), before, after, span)) == 0 && !e.drivesAPin(span, p) {
 		return nil
 	}
 	e.about("%v may or may not have been written; read it to see.", span)

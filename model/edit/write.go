@@ -104,7 +104,7 @@ func (e *Editor) apply(p *Patch) (*drivers.Image, error) {
 	if err := p.Refusal(e.chip, before); err != nil {
 		return nil, err
 	}
-	if err := e.agree(Hazards(e.chip, before, after)); err != nil {
+	if err := e.agree(hazardsOf(e.chip, before, after)); err != nil {
 		return nil, err
 	}
 	for _, block := range p.Blocks(e.chip) {
@@ -122,7 +122,7 @@ func (e *Editor) apply(p *Patch) (*drivers.Image, error) {
 }
 
 func (e *Editor) sayChanges(before, after *drivers.Image, span drivers.Span) {
-	for _, d := range Compare(e.chip, e.Settings(), before, after, span) {
+	for _, d := range compare(e.chip, e.Settings(), before, after, span) {
 		if !slices.Contains(e.known, d) {
 			e.Say("%v", d)
 		}

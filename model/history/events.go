@@ -86,13 +86,13 @@ func (s *Store) Log(e Event) Event {
 	if e.At == 0 {
 		e.At = s.clock.Now().Sub(s.origin)
 	}
-	s.events = InsertEvent(Trimmed(s.events, MostEvents), e)
+	s.events = insertEvent(Trimmed(s.events, MostEvents), e)
 	return e
 }
 
-// InsertEvent keeps a list in order of time. Snapshots share the list, so it is
+// insertEvent keeps a list in order of time. Snapshots share the list, so it is
 // copied rather than shifted.
-func InsertEvent(events []Event, e Event) []Event {
+func insertEvent(events []Event, e Event) []Event {
 	at := len(events)
 	for at > 0 && events[at-1].At > e.At {
 		at--

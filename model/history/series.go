@@ -18,8 +18,8 @@ func (r Range) IsEmpty() bool { return r.Min > r.Max }
 // Join returns the range that holds both.
 func (r Range) Join(other Range) Range { return Range{min(r.Min, other.Min), max(r.Max, other.Max)} }
 
-// Point is the range of one value.
-func Point(value float64) Range { return Range{float32(value), float32(value)} }
+// pointAt is the range of one value.
+func pointAt(value float64) Range { return Range{float32(value), float32(value)} }
 
 // Window is the time axis of a screen: columns of equal length, side by side.
 type Window struct {
@@ -35,21 +35,21 @@ func (w Window) End() time.Duration { return w.At(w.Columns) }
 func (w Window) At(column int) time.Duration { return w.Start + time.Duration(column)*w.Step }
 
 // Column is the column of a time, which may be outside the window.
-func (w Window) Column(t time.Duration) int { return int(FloorDiv(t-w.Start, w.Step)) }
+func (w Window) Column(t time.Duration) int { return int(floorDiv(t-w.Start, w.Step)) }
 
 // WindowEndingAt returns the window whose last column holds a time. It moves by
 // two columns at once, the width of a character, so a chart keeps its shape as
 // it scrolls.
 func WindowEndingAt(t, step time.Duration, columns int) Window {
-	end := time.Duration(FloorDiv(t, 2*step)+1) * 2 * step
+	end := time.Duration(floorDiv(t, 2*step)+1) * 2 * step
 	return Window{Start: end - time.Duration(columns)*step, Step: step, Columns: columns}
 }
 
 // Cells is the same stretch of time with one column for each character.
 func (w Window) Cells() Window { return Window{w.Start, 2 * w.Step, w.Columns / 2} }
 
-// FloorDiv numbers the steps of time, also before zero.
-func FloorDiv(t, step time.Duration) int64 {
+// floorDiv numbers the steps of time, also before zero.
+func floorDiv(t, step time.Duration) int64 {
 	if t < 0 {
 		t -= step - 1
 	}
@@ -101,9 +101,9 @@ func (s *series) add(at time.Duration, value float64) {
 	if s.holding {
 		between = s.held
 	}
-	s.holding, s.held = true, Point(value)
+	s.holding, s.held = true, pointAt(value)
 	for i, shape := range tierShapes {
-		s.tiers[i].add(FloorDiv(at, shape.step), shape.size, between, s.held)
+		s.tiers[i].add(floorDiv(at, shape.step), shape.size, between, s.held)
 	}
 }
 
@@ -143,12 +143,12 @@ func (s *series) columns(w Window) []Range {
 		}
 	}
 	for ; best < len(tierShapes)-1; best++ {
-		if t := &s.tiers[best]; t.oldest() == t.first || t.oldest() <= FloorDiv(w.Start, tierShapes[best].step) {
+		if t := &s.tiers[best]; t.oldest() == t.first || t.oldest() <= floorDiv(w.Start, tierShapes[best].step) {
 			break
 		}
 	}
 	t, step := &s.tiers[best], tierShapes[best].step
-	for n := max(FloorDiv(w.Start, step), t.oldest()); n <= min(FloorDiv(w.End()-1, step), t.last); n++ {
+	for n := max(floorDiv(w.Start, step), t.oldest()); n <= min(floorDiv(w.End()-1, step), t.last); n++ {
 		from := time.Duration(n) * step
 		w.Paint(columns, from, from+step-1, *t.at(n))
 	}

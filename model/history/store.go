@@ -74,7 +74,7 @@ func (s *Store) Observe(sample bench.Sample) Observed {
 	}
 	for i := range events {
 		events[i].At, events[i].Device = at, t.ID
-		s.events = InsertEvent(Trimmed(s.events, MostEvents), events[i])
+		s.events = insertEvent(Trimmed(s.events, MostEvents), events[i])
 	}
 	return Observed{at, t.counter.Totals, t.rate.perSecond, events}
 }
@@ -96,7 +96,7 @@ func (t *track) reset(at time.Duration) {
 	t.ResetAt, t.totalsAtReset = at, t.counter.Totals
 	for q := range drivers.Quantities {
 		if t.Extremes[q] = Nothing; t.Reading.Measures[q].Known && !t.Absent {
-			t.Extremes[q] = Point(t.Reading.Measures[q].Amount)
+			t.Extremes[q] = pointAt(t.Reading.Measures[q].Amount)
 		}
 	}
 }
@@ -107,7 +107,7 @@ func (t *track) observe(at time.Duration, s *bench.Sample) {
 			t.series[q].breakOff()
 		} else if s.Fresh.Has(q) {
 			t.series[q].add(at, m.Amount)
-			t.Extremes[q] = t.Extremes[q].Join(Point(m.Amount))
+			t.Extremes[q] = t.Extremes[q].Join(pointAt(m.Amount))
 		}
 	}
 	t.counter.Add(at, &s.Sample)

@@ -47,7 +47,7 @@ func Serve(address string, b Bench) (stop func() error, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve metrics: %w", err)
 	}
-	server := &http.Server{Handler: Handler(b), ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 5 * time.Minute}
+	server := &http.Server{Handler: handler(b), ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 5 * time.Minute}
 	ended := make(chan error, 1)
 	go func() { ended <- server.Serve(listener) }()
 	return func() error {
@@ -59,8 +59,8 @@ func Serve(address string, b Bench) (stop func() error, err error) {
 	}, nil
 }
 
-// Handler answers GET /metrics, and nothing else.
-func Handler(b Bench) http.Handler {
+// handler answers GET /metrics, and nothing else.
+func handler(b Bench) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { collect(out, b) }))
 	mux := http.NewServeMux()

@@ -115,7 +115,7 @@ func Load(path string, s drivers.Settings) (t Table, err error) {
 		return t, fmt.Errorf("%s is not a table of nine charges and voltages, but has %d samples. For a measured curve, use 'packscope ocv fit'", path, len(samples))
 	}
 	for n, sample := range samples {
-		t[n] = Point{int(math.Round(sample.Percent / ChargeStep)), int(math.Round(sample.Volts / s.Amount(drivers.Divider) / VoltageStep))}
+		t[n] = Point{int(math.Round(sample.Percent / chargeStep)), int(math.Round(sample.Volts / s.Amount(drivers.Divider) / voltageStep))}
 		if t[n].Voltage < 0 || t[n].Voltage > mostVoltage {
 			return t, fmt.Errorf("%s: %g V is beyond the chip's 0 to 5 V", path, sample.Volts)
 		}

@@ -65,7 +65,7 @@ func densified(curve []cycler.Sample) []cycler.Sample {
 	dense := slices.Clone(curve)
 	for i := 1; i < len(curve); i++ {
 		a, b := curve[i-1], curve[i]
-		steps := math.Floor(math.Abs(b.Percent-a.Percent) / ChargeStep)
+		steps := math.Floor(math.Abs(b.Percent-a.Percent) / chargeStep)
 		for n := 1.0; n < steps; n++ {
 			dense = append(dense, cycler.Sample{Percent: a.Percent + (b.Percent-a.Percent)*n/steps, Volts: a.Volts + (b.Volts-a.Volts)*n/steps})
 		}
@@ -93,15 +93,15 @@ var unreached = Point{-1, -1}
 
 func newCorridor(samples []cycler.Sample, allowed float64) *corridor {
 	const beyond = 100 // steps by which the end points may lie outside the curve
-	steps := func(s cycler.Sample) int { return int(s.Volts / VoltageStep) }
+	steps := func(s cycler.Sample) int { return int(s.Volts / voltageStep) }
 	c := &corridor{samples: samples, allowed: allowed, first: max(steps(samples[0])-beyond, 0)}
 	c.columns = make([]column, max(min(steps(samples[len(samples)-1])+beyond, mostVoltage)-c.first+1, 0))
 	most, next := 0.0, 0
 	for i := range c.columns {
-		for ; next < len(samples) && samples[next].Volts <= float64(c.first+i)*VoltageStep; next++ {
+		for ; next < len(samples) && samples[next].Volts <= float64(c.first+i)*voltageStep; next++ {
 			most = max(most, samples[next].Percent)
 		}
-		c.columns[i] = column{low: max(int(math.Ceil((most-allowed)/ChargeStep)), 0), next: next}
+		c.columns[i] = column{low: max(int(math.Ceil((most-allowed)/chargeStep)), 0), next: next}
 	}
 	least, previous := 100.0, len(samples)
 	for i := len(c.columns) - 1; i >= 0; i-- {
@@ -109,7 +109,7 @@ func newCorridor(samples []cycler.Sample, allowed float64) *corridor {
 		for ; previous > col.next; previous-- {
 			least = min(least, samples[previous-1].Percent)
 		}
-		col.high = min(int((least+allowed)/ChargeStep), fullCharge)
+		col.high = min(int((least+allowed)/chargeStep), fullCharge)
 		col.from = slices.Repeat([]Point{unreached}, max(col.high-col.low+1, 0))
 	}
 	return c
@@ -152,9 +152,9 @@ func (c *corridor) extend(from Point, reached []Point) []Point {
 		if flattest > steepest {
 			break
 		}
-		run := float64(c.first+i)*VoltageStep - volts
-		low := max(int(math.Ceil((percent+flattest*run)/ChargeStep)), col.low, from.Charge+1)
-		high := min(int(min(percent+steepest*run, 100)/ChargeStep), col.high)
+		run := float64(c.first+i)*voltageStep - volts
+		low := max(int(math.Ceil((percent+flattest*run)/chargeStep)), col.low, from.Charge+1)
+		high := min(int(min(percent+steepest*run, 100)/chargeStep), col.high)
 		for charge := low; charge <= high; charge++ {
 			if col.from[charge-col.low] == unreached {
 				col.from[charge-col.low], reached = from, append(reached, Point{charge, c.first + i})
@@ -206,7 +206,7 @@ func flatness(samples []cycler.Sample) (pointsPer10mV float64) {
 	}
 	for percent := 0.0; percent <= 80; percent += 5 {
 		if a, b := at(percent), at(percent+20); b.Percent > a.Percent {
-			pointsPer10mV = max(pointsPer10mV, (b.Percent-a.Percent)/max(b.Volts-a.Volts, VoltageStep)*0.010)
+			pointsPer10mV = max(pointsPer10mV, (b.Percent-a.Percent)/max(b.Volts-a.Volts, voltageStep)*0.010)
 		}
 	}
 	return pointsPer10mV

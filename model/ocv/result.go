@@ -37,7 +37,7 @@ func FitCurve(measured *cycler.Curve, s drivers.Settings) (*Result, error) {
 	switch span := fmt.Sprintf("%.3f to %.3f V", lowest, highest); {
 	case mean < 1.9:
 		return nil, fmt.Errorf("the voltage runs from %s, mostly under 2 V: this is a half cell, or not lithium-ion. The gauge needs a full cell's curve", span)
-	case highest > mostVoltage*VoltageStep:
+	case highest > mostVoltage*voltageStep:
 		return nil, fmt.Errorf("the voltage runs from %s, and the gauge reads up to 5 V. For cells in series, give their number as --divider", span)
 	case lowest < 1:
 		return nil, fmt.Errorf("the voltage runs from %s, so some rows are not the cell's. Remove the rows under 1 V", span)

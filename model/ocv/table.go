@@ -17,8 +17,8 @@ const Points = 9
 
 // The chip's grid.
 const (
-	VoltageStep = 5.0 / 4096
-	ChargeStep  = 0.5
+	voltageStep = 5.0 / 4096
+	chargeStep  = 0.5
 	fullCharge  = 200  // steps
 	mostVoltage = 4095 // steps
 )
@@ -27,10 +27,10 @@ const (
 type Point struct{ Charge, Voltage int }
 
 // Percent is the point's charge.
-func (p Point) Percent() float64 { return float64(p.Charge) * ChargeStep }
+func (p Point) Percent() float64 { return float64(p.Charge) * chargeStep }
 
 // Volts is the point's voltage at the chip's pin.
-func (p Point) Volts() float64 { return float64(p.Voltage) * VoltageStep }
+func (p Point) Volts() float64 { return float64(p.Voltage) * voltageStep }
 
 // Table runs from 0 % to 100 %.
 type Table [Points]Point

@@ -35,38 +35,38 @@ func extentOf(columns []Extent) Extent {
 	return all
 }
 
-// Scale is a vertical axis on which each row stands for a round value, at the
+// yScale is a vertical axis on which each row stands for a round value, at the
 // row's middle. A value is therefore always on the row of its nearest label.
-type Scale struct {
+type yScale struct {
 	Bottom, Step float64
 	Rows         int
 }
 
-// NewScale returns the finest scale, no finer than minStep, that holds an extent.
-func NewScale(e Extent, rows int, minStep float64) Scale {
+// newScale returns the finest scale, no finer than minStep, that holds an extent.
+func newScale(e Extent, rows int, minStep float64) yScale {
 	if e.IsEmpty() || rows < 1 {
-		return Scale{Step: minStep, Rows: rows}
+		return yScale{Step: minStep, Rows: rows}
 	}
 	for decade := math.Pow(10, math.Floor(math.Log10(minStep))); ; decade *= 10 {
 		for _, digit := range []float64{1, 1.5, 2, 3, 4, 5, 6, 8} {
 			step := digit * decade
 			low, high := math.Round(e.Min/step), math.Round(e.Max/step)
 			if spare := float64(rows-1) - (high - low); step >= minStep*0.999 && spare >= 0 {
-				return Scale{(low - math.Floor(spare/2)) * step, step, rows}
+				return yScale{(low - math.Floor(spare/2)) * step, step, rows}
 			}
 		}
 	}
 }
 
 // Dot is the braille row, from the top, of a value.
-func (s Scale) Dot(value float64) int {
+func (s yScale) Dot(value float64) int {
 	fromBottom := int(math.Floor(((value-s.Bottom)/s.Step + 0.5) * 4))
 	return s.Rows*4 - 1 - min(max(fromBottom, 0), s.Rows*4-1)
 }
 
-// DrawLabels fills a gutter with the axis, and the labels that lie within an
+// drawLabels fills a gutter with the axis, and the labels that lie within an
 // extent. The axis has a corner at its top, which parts it from the chart above.
-func (s Scale) DrawLabels(gutter Canvas, labelled Extent, role themes.Role) {
+func (s yScale) drawLabels(gutter Canvas, labelled Extent, role themes.Role) {
 	decimals := 0
 	for step := s.Step; math.Abs(step-math.Round(step)) > 1e-6*step; step *= 10 {
 		decimals++
@@ -81,21 +81,21 @@ func (s Scale) DrawLabels(gutter Canvas, labelled Extent, role themes.Role) {
 	gutter.Set(gutter.Width-1, 0, '┐', role)
 }
 
-// Dots is a layer of braille dots, two by four to a cell.
-type Dots struct{ grid *graph.BrailleGrid }
+// dotLayer is a layer of braille dots, two by four to a cell.
+type dotLayer struct{ grid *graph.BrailleGrid }
 
-// NewDots returns an empty layer for a canvas.
-func NewDots(c Canvas) Dots { return Dots{graph.NewBrailleGrid(c.Width, c.Height, 0, 1, 0, 1)} }
+// newDots returns an empty layer for a canvas.
+func newDots(c Canvas) dotLayer { return dotLayer{graph.NewBrailleGrid(c.Width, c.Height, 0, 1, 0, 1)} }
 
 // Join sets the dots of a straight line.
-func (d Dots) Join(from, to image.Point) {
+func (d dotLayer) Join(from, to image.Point) {
 	for _, p := range graph.GetLinePoints(from, to) {
 		d.grid.Set(p)
 	}
 }
 
 // Draw puts the layer over what the canvas holds.
-func (d Dots) Draw(c Canvas, role themes.Role) {
+func (d dotLayer) Draw(c Canvas, role themes.Role) {
 	for y, row := range d.grid.BraillePatterns() {
 		for x, pattern := range row {
 			if pattern != runes.BrailleBlockOffset {
@@ -130,26 +130,26 @@ func (ch Chart) Draw(c Canvas) {
 	for _, mark := range ch.Marks {
 		all = Extent{min(all.Min, mark), max(all.Max, mark)}
 	}
-	scale := NewScale(all, c.Height, ch.MinStep)
+	scale := newScale(all, c.Height, ch.MinStep)
 	gutter := c.TakeLeft(Gutter)
-	scale.DrawLabels(gutter, labelled, ch.Role)
+	scale.drawLabels(gutter, labelled, ch.Role)
 	name := ch.Name
 	if gutter.At(1+Width(name), 0) != Blank { // the top label would touch it
 		name += strings.Repeat(" ", max(Gutter-2-Width(name), 0))
 	}
 	if gutter.Text(1, 0, name, ch.Role); ch.Levels != nil {
-		scale = Scale{Step: 1 / float64(max(c.Height-1, 1)), Rows: c.Height}
+		scale = yScale{Step: 1 / float64(max(c.Height-1, 1)), Rows: c.Height}
 		gutter.Right(Gutter-1, c.Height-1, ch.Levels[0], themes.Dim)
 		gutter.Right(Gutter-1, 0, ch.Levels[1], themes.Dim)
 	}
 	for _, mark := range ch.Marks {
-		dotted := NewDots(c)
+		dotted := newDots(c)
 		for x := 0; x < 2*c.Width; x += 4 {
 			dotted.grid.Set(image.Pt(x, scale.Dot(mark)))
 		}
 		dotted.Draw(c, themes.Dim)
 	}
-	dots, previous := NewDots(c), nothing
+	dots, previous := newDots(c), nothing
 	for x, column := range ch.Columns {
 		if drawn := column; !column.IsEmpty() {
 			if !previous.IsEmpty() { // reach the neighbour, so that a step is a line

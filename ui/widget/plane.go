@@ -15,15 +15,15 @@ type XY struct{ X, Y float64 }
 // Plane is a chart of one quantity against another, drawn in layers.
 type Plane struct {
 	canvas Canvas
-	scale  Scale
+	scale  yScale
 }
 
 // NewPlane draws the axes of a plane that holds an extent.
 func NewPlane(c Canvas, e Extent, minStep float64, xLabels []string) Plane {
 	const gutter = 5
 	axis := c.TakeBottom(1)
-	scale := NewScale(e, c.Height, minStep)
-	scale.DrawLabels(c.TakeLeft(gutter), everything, themes.Border)
+	scale := newScale(e, c.Height, minStep)
+	scale.drawLabels(c.TakeLeft(gutter), everything, themes.Border)
 	axis.TakeLeft(gutter).Set(gutter-1, 0, '└', themes.Border)
 	axis.Fill(Cell{Rune: '─', Role: themes.Border})
 	for i, label := range xLabels {
@@ -38,7 +38,7 @@ func (p Plane) dot(at XY) image.Point {
 
 // Line joins points.
 func (p Plane) Line(points []XY, role themes.Role) {
-	dots := NewDots(p.canvas)
+	dots := newDots(p.canvas)
 	for i := 1; i < len(points); i++ {
 		dots.Join(p.dot(points[i-1]), p.dot(points[i]))
 	}
@@ -47,7 +47,7 @@ func (p Plane) Line(points []XY, role themes.Role) {
 
 // Dashes joins points with a broken line, which differs from a Line without colour.
 func (p Plane) Dashes(points []XY, role themes.Role) {
-	dots := NewDots(p.canvas)
+	dots := newDots(p.canvas)
 	for i := 1; i < len(points); i++ {
 		for _, dot := range graph.GetLinePoints(p.dot(points[i-1]), p.dot(points[i])) {
 			if (dot.X+dot.Y/2)%3 == 0 {
