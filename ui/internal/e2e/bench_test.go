@@ -60,31 +60,36 @@ func peakMegabytes(b *testing.B, pid int) float64 {
 }
 
 // BenchmarkLiveScreen sets the Live screen of a pulsing DS2770 beside btop, both
-// renewed four times a second. The simulator is a process of its own.
+// renewed four times a second. They run at once, so that a busy host costs them
+// alike. The simulator is a process of its own.
 func BenchmarkLiveScreen(b *testing.B) {
-	const length = 30 * time.Second
 	for _, size := range [][2]int{{80, 24}, {120, 40}} {
-		for _, name := range []string{"packscope", "btop"} {
-			b.Run(fmt.Sprintf("%dx%d/%s", size[0], size[1], name), func(b *testing.B) {
-				cmd, home := exec.Command(need(b, "btop", "btop")), b.TempDir()
-				cmd.Env = []string{"HOME=" + home}
-				must(b, errors.Join(os.MkdirAll(home+"/.config/btop", 0o700), os.WriteFile(home+"/.config/btop/btop.conf", []byte("update_ms = 250\n"), 0o600)))
-				if name == "packscope" {
-					cmd = packscope(b, "--serial", simCommand(b, "ds2770"))
-				}
-				p := onTerminal(b, cmd, size[0], size[1])
-				if name == "packscope" {
-					must(b, errors.Join(p.WaitFor("pulse"), p.Type("2")))
-				}
-				time.Sleep(55 * time.Second) // until the charts are full
-				bytes, cpu := len(p.Received()), cpuTime(cmd.Process.Pid)
-				for b.Loop() {
-					time.Sleep(length)
-				}
-				b.ReportMetric(float64(len(p.Received())-bytes)/1000/b.Elapsed().Seconds(), "kB/s")
-				b.ReportMetric(100*float64(cpuTime(cmd.Process.Pid)-cpu)/float64(b.Elapsed()), "%CPU")
-			})
-		}
+		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
+			btop, home := exec.Command(need(b, "btop", "btop")), b.TempDir()
+			btop.Env = []string{"HOME=" + home}
+			must(b, errors.Join(os.MkdirAll(home+"/.config/btop", 0o700), os.WriteFile(home+"/.config/btop/btop.conf", []byte("update_ms = 250\n"), 0o600)))
+			ours := onTerminal(b, packscope(b, "--serial", simCommand(b, "ds2770")), size[0], size[1])
+			peer := onTerminal(b, btop, size[0], size[1])
+			must(b, errors.Join(ours.WaitFor("pulse"), ours.Type("2")))
+			time.Sleep(55 * time.Second) // until the charts are full
+			reportOurs, reportPeer := meterCost(b, "packscope", ours), meterCost(b, "btop", peer)
+			for b.Loop() {
+				time.Sleep(time.Minute)
+			}
+			reportOurs()
+			reportPeer()
+		})
+	}
+}
+
+// meterCost starts to count a program's bytes and CPU time.
+func meterCost(b *testing.B, name string, p *stage.Program) (report func()) {
+	b.Helper()
+	pid := p.Cmd.Process.Pid
+	bytes, cpu := len(p.Received()), cpuTime(pid)
+	return func() {
+		b.ReportMetric(float64(len(p.Received())-bytes)/1000/b.Elapsed().Seconds(), name+"-kB/s")
+		b.ReportMetric(100*float64(cpuTime(pid)-cpu)/float64(b.Elapsed()), name+"-%CPU")
 	}
 }
 

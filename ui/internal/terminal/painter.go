@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"slices"
 	"strconv"
 	"unicode/utf8"
 
@@ -50,6 +51,7 @@ func (p *Painter) Paint(next Frame) []byte {
 	for y := range c.Height {
 		row, old := c.Row(y), p.shown.Canvas.Row(y)
 		p.normalise(row)
+		p.slide(y, row, old)
 		for x, cell := range row {
 			if cell != old[x] && cell.Rune != 0 {
 				p.moveTo(x, y, row)
@@ -62,6 +64,39 @@ func (p *Painter) Paint(next Frame) []byte {
 	}
 	p.shown = next
 	return p.out
+}
+
+// slide has the terminal move the rest of a row one cell to the left, where
+// that leaves less to send: it is how a chart moves.
+func (p *Painter) slide(y int, row, old []widget.Cell) {
+	const cost = 4 // in cells
+	first := 0
+	for first < len(row) && row[first] == old[first] {
+		first++
+	}
+	if first == len(row) || differences(row[first:], old[first:])-differences(row[first:], old[first+1:]) <= cost {
+		return
+	}
+	if slices.ContainsFunc(old, func(cell widget.Cell) bool { return cell.Rune == 0 || cell.Marks != "" }) {
+		return // terminals disagree on how wide these are
+	}
+	if p.pen.ShowsOnBlank { // the cell that comes in would take its colour
+		p.pen, p.out = themes.Pen{}, append(p.out, ansi.ResetStyle...)
+	}
+	p.moveTo(first, y, row)
+	p.out = append(p.out, ansi.DeleteCharacter(1)...)
+	copy(old[first:], old[first+1:])
+	old[len(old)-1] = widget.Blank
+}
+
+// differences counts as far as old goes.
+func differences(row, old []widget.Cell) (n int) {
+	for x, cell := range old {
+		if cell != row[x] {
+			n++
+		}
+	}
+	return n
 }
 
 // normalise makes cells that look alike equal.

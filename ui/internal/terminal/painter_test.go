@@ -2,6 +2,7 @@ package terminal_test
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -30,6 +31,27 @@ func TestDifferencesAddUpToTheFrame(t *testing.T) {
 			if got := strings.TrimRight(strings.Split(screen.Text(), "\n")[y], " "); got != line {
 				t.Fatalf("round %d, row %d: %q, want %q", round, y, got, line)
 			}
+		}
+	}
+}
+
+func TestAChartMovesWithoutBeingSentAgain(t *testing.T) {
+	const width = 60
+	random, screen := rand.New(rand.NewPCG(2, 1)), stage.NewScreen(width, 2)
+	var trace []rune
+	for range 4 * width {
+		trace = append(trace, []rune("⡏⢹⠤ ⠉")[random.IntN(5)])
+	}
+	var painter terminal.Painter
+	for round := range 3 * width {
+		c := widget.NewCanvas(width, 2)
+		c.Text(0, 0, fmt.Sprint(round), themes.Selected)
+		c.Text(0, 1, "4.2┤"+string(trace[round:][:width-5])+"│", themes.Voltage)
+		want := strings.Split(c.String(), "\n")[1]
+		sent := painter.Paint(terminal.Frame{Canvas: c, Theme: themes.All()[0], Abilities: themes.Abilities{Depth: themes.Colours256}})
+		_, _ = screen.Write(sent)
+		if got := strings.Split(screen.Text(), "\n")[1]; got != want || round > 0 && len(sent) > 90 {
+			t.Fatalf("round %d: %q, want %q, after %q", round, got, want, sent)
 		}
 	}
 }
