@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"os/exec"
@@ -33,9 +34,9 @@ func TestATableGoesFromAGaugeToCompilersAndBack(t *testing.T) {
 // The measured curves are other people's data, and are not in this repository.
 // The limits are the errors of a search that kept its points on the curve.
 func TestMeasuredCells(t *testing.T) {
-	folder := os.Getenv("PACKSCOPE_CURVES")
-	if folder == "" {
-		t.Skip("PACKSCOPE_CURVES does not name a folder of measured curves")
+	folder := cmp.Or(os.Getenv("PACKSCOPE_CURVES"), "../../../../shared/curves")
+	if _, err := os.Stat(folder); err != nil {
+		lack(t, "the measured curves, in a folder that PACKSCOPE_CURVES names")
 	}
 	for name, limit := range map[string]float64{
 		"ocv_nmc_molicel_p42a.csv": 1, "ocv_nmc_lg_m50t.csv": 0.8, "ocv_lfp_lithiumwerks_m1b.csv": 1.8, "c20_nca_panasonic_18650pf.csv": 0.8,
