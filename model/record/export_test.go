@@ -1,9 +1,13 @@
 package record
 
-import "fmt"
+import (
+	"fmt"
+	"testing/synctest"
+)
 
 // LimitPages makes SQLite find the disk full beyond a size.
 func (r *Recorder) LimitPages(pages int) error {
+	synctest.Wait() // for a write that is under way
 	_, err := r.db.Exec(fmt.Sprintf("PRAGMA max_page_count = %d", pages))
 	return err
 }
