@@ -109,14 +109,12 @@ func (c Canvas) Fill(cell Cell) {
 	}
 }
 
-// Restyle gives every cell a role. An alarm keeps its own.
+// Restyle gives every cell a role.
 func (c Canvas) Restyle(role themes.Role) {
 	for y := range c.Height {
 		row := c.Row(y)
 		for x := range row {
-			if row[x].Role != themes.Alarm {
-				row[x].Role = role
-			}
+			row[x].Role = role
 		}
 	}
 }

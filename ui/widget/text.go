@@ -96,10 +96,22 @@ func (c Canvas) Box(title Line, role themes.Role) Canvas {
 // inside, which is as large as asked for or as there is room.
 func (c Canvas) Dialog(title string, role themes.Role, width, height int) Canvas {
 	width, height = min(width+4, c.Width), min(height+2, c.Height)
-	c.Restyle(themes.Border)
+	c.dim()
 	x, y := (c.Width-width)/2, (c.Height-height)/2
 	c.Part(x-1, y, width+2, height).Fill(Blank)
 	return c.Part(x, y, width, height).Box(Say(themes.Strong, title), role)
+}
+
+// dim leaves only alarms lit.
+func (c Canvas) dim() {
+	for y := range c.Height {
+		row := c.Row(y)
+		for x := range row {
+			if row[x].Role != themes.Alarm {
+				row[x].Role = themes.Border
+			}
+		}
+	}
 }
 
 // Scroll returns the first row to show of a list, so that the chosen one is in view.

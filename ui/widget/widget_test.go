@@ -56,6 +56,15 @@ func TestLabelsArePossibleAndApartFromTheName(t *testing.T) {
 	}
 }
 
+func TestADialogDimsAllButAnAlarm(t *testing.T) {
+	c := NewCanvas(20, 9)
+	c.Line(0, 0, Say(themes.Good, "a").And(themes.Alarm, "!"))
+	c.Dialog("Title", themes.Key, 8, 1)
+	if dimmed, alarm := c.At(0, 0).Role, c.At(1, 0).Role; dimmed != themes.Border || alarm != themes.Alarm {
+		t.Errorf("the roles are %v and %v", dimmed, alarm)
+	}
+}
+
 func TestBars(t *testing.T) {
 	for want, bar := range map[string]Bar{
 		"█████▌░░┊░": {Max: 10, Value: 5.5, Known: true, Limits: []float64{8}},
