@@ -29,15 +29,16 @@ func main() {
 	}
 }
 
-// flagEntry is how cobra writes a flag: its default and its help run together on one line.
-var flagEntry = regexp.MustCompile(`(?m)^(?:\.PP\n)?((?:\\fB-.\\fP, )?\\fB--[^\\]+\\fP).*\n\t`)
+// flagEntry is how cobra writes a flag: its default and its help run together
+// on one line. The second group is a default that is not empty.
+var flagEntry = regexp.MustCompile(`(?m)^(?:\.PP\n)?((?:\\fB-.\\fP, )?\\fB--[^\\]+\\fP)(?:=""|=\[\]|=0?|\[=(?:false|"")\]|(.*))\n\t`)
 
 func writePages(cmd *cobra.Command, folder string) error {
 	cmd.DisableAutoGenTag = true
 	var page, packed bytes.Buffer
 	err := doc.GenMan(cmd, &doc.GenManHeader{Source: "packscope", Manual: "packscope manual"}, &page)
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestCompression) // the level is valid
-	_, packErr := packer.Write(flagEntry.ReplaceAll(page.Bytes(), []byte(".TP\n$1\n")))
+	_, packErr := packer.Write(flagEntry.ReplaceAll(page.Bytes(), []byte(".TP\n$1$2\n")))
 	err = errors.Join(err, packErr, packer.Close())
 	err = errors.Join(err, os.WriteFile(filepath.Join(folder, strings.ReplaceAll(cmd.CommandPath(), " ", "-")+".1.gz"), packed.Bytes(), 0o644))
 	for _, sub := range cmd.Commands() {
